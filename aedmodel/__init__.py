@@ -1,0 +1,58 @@
+"""Where public defibrillators should go. The names in `__all__` are the public interface."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from aedmodel.api import compare_risks, run
+    from aedmodel.coverage.shapes import register_shape
+    from aedmodel.errors import InputError
+    from aedmodel.inputs.points import read_points
+    from aedmodel.model import build_model
+    from aedmodel.problem import Problem, Solution
+    from aedmodel.results.plots import plot
+    from aedmodel.results.store import load
+    from aedmodel.solvers.registry import register_solver, solve
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "InputError",
+    "Problem",
+    "Solution",
+    "build_model",
+    "compare_risks",
+    "load",
+    "plot",
+    "read_points",
+    "register_shape",
+    "register_solver",
+    "run",
+    "solve",
+]
+
+# Imported on first use, so that `--help` waits for neither numba, Pyomo nor GDAL.
+_HOMES = {
+    "InputError": "errors",
+    "Problem": "problem",
+    "Solution": "problem",
+    "build_model": "model",
+    "compare_risks": "api",
+    "load": "results.store",
+    "plot": "results.plots",
+    "read_points": "inputs.points",
+    "register_shape": "coverage.shapes",
+    "register_solver": "solvers.registry",
+    "run": "api",
+    "solve": "solvers.registry",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'aedmodel' has no attribute {name!r}")
+    return getattr(import_module(f"aedmodel.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""How well an AED at one place serves an arrest at another."""

@@ -1,0 +1,90 @@
+"""Coverage as a function of distance: the mix of modes in equation 2."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from aedmodel.coverage.shapes import linear
+from aedmodel.coverage.timeline import PAPER_MODES, Mode
+from aedmodel.errors import InputError
+from aedmodel.jit import kernel
+
+KNOTS = 4096
+
+
+class Table(NamedTuple):
+    """A function of distance per mode, for kernels, which cannot call a user's shape.
+
+    A mode's knots run from 0 to its own limit, so the step there stays sharp. Linear and
+    binary shapes are exact, and the other built-in ones within 1e-6.
+    """
+
+    values: np.ndarray
+    limit: np.ndarray
+    knots_per_metre: np.ndarray
+
+
+@kernel(inline="always")
+def look_up(table: Table, mode: int, distance: float) -> float:
+    if distance > table.limit[mode]:
+        return 0.0
+    position = distance * table.knots_per_metre[mode]
+    knot = min(int(position), KNOTS - 1)
+    below = table.values[mode, knot]
+    return below + (position - knot) * (table.values[mode, knot + 1] - below)
+
+
+@dataclass(frozen=True)
+class Curve:
+    """f(d) = sum over modes of share(d) * decay(d), with d in straight-line metres."""
+
+    modes: tuple[Mode, ...] = PAPER_MODES
+    shape: Callable[[np.ndarray, Mode], np.ndarray] = linear
+
+    @property
+    def cutoff(self) -> float:
+        return max(mode.cutoff for mode in self.modes)
+
+    def __call__(self, distance: np.ndarray) -> np.ndarray:
+        distance = np.asarray(distance, dtype=np.float64)
+        decays = [self.decay(distance, mode) for mode in self.modes]
+        return np.minimum((self.shares(distance) * decays).sum(axis=0), 1.0)
+
+    def shares(self, distance: np.ndarray) -> np.ndarray:
+        """Modes by distances: a multinomial logit, which is the fixed weights at zero slopes."""
+        kilometres = np.minimum(distance, 10 * self.cutoff) / 1000
+        utility = np.array([np.log(mode.weight) + mode.slope * kilometres for mode in self.modes])
+        odds = np.exp(utility - utility.max(axis=0))
+        return odds / odds.sum(axis=0)
+
+    def decay(self, distance: np.ndarray, mode: Mode) -> np.ndarray:
+        """Coverage by one mode."""
+        within = np.minimum(distance, mode.cutoff)
+        values = np.broadcast_to(np.asarray(self.shape(within, mode), float), within.shape)
+        wrong = ~((values >= 0) & (values <= 1))
+        if wrong.any():
+            raise InputError(
+                f"The coverage shape gives {values[wrong][0]:g} at {within[wrong][0]:g} m by "
+                f"{mode.name}; it must stay in [0, 1]."
+            )
+        return np.where(distance <= mode.cutoff, values, 0.0)
+
+    @cached_property
+    def table(self) -> Table:
+        """Each mode's term of equation 2."""
+        return tabulate(
+            [mode.cutoff for mode in self.modes],
+            lambda index, d: self.shares(d)[index] * self.decay(d, self.modes[index]),
+        )
+
+
+def tabulate(limits: list[float], function: Callable[[int, np.ndarray], np.ndarray]) -> Table:
+    """`function(mode index, distances)` from 0 to each mode's limit."""
+    values = [
+        function(index, np.linspace(0, limit, KNOTS + 1)) for index, limit in enumerate(limits)
+    ]
+    limit = np.array(limits, dtype=np.float64)
+    return Table(np.array(values, dtype=np.float64), limit, KNOTS / limit)

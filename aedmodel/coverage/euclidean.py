@@ -1,0 +1,166 @@
+"""The sparse coverage matrix on straight lines."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from aedmodel.coverage.curve import Curve, Table, look_up
+from aedmodel.jit import kernel
+from aedmodel.limits import DEFAULT_LIMITS, Limits
+from aedmodel.threads import blocks, map_threads
+
+BLOCK = 4096
+FEWER_PAIRS = "Raise demand.spacing or candidates.spacing, lower demand.size, plan a smaller area"
+
+
+class Strips(NamedTuple):
+    """A spatial index: sites in horizontal strips, each sorted by x.
+
+    Its size does not depend on the extent, and a disc meets a strip in one run of memory.
+    """
+
+    x: np.ndarray
+    y: np.ndarray
+    site: np.ndarray
+    start: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+
+
+@dataclass(frozen=True)
+class Euclidean:
+    """A `Reach` on straight lines. The cutoffs already hold the detours."""
+
+    curve: Curve = field(default_factory=Curve)
+    limits: Limits = DEFAULT_LIMITS
+    threads: int | None = None
+
+    @property
+    def radius(self) -> float:
+        return self.curve.cutoff
+
+    def matrix(self, points: np.ndarray, sites: np.ndarray) -> csr_array:
+        shape = (len(points), len(sites))
+        if 0 in shape:
+            return csr_array(shape, dtype=np.float32)
+        points = np.ascontiguousarray(points, dtype=np.float64)
+        strips, table, radius = index_sites(sites, self.radius), self.curve.table, self.radius
+        parts = blocks(len(points), BLOCK)
+
+        runs = map_threads(
+            lambda p: _count(points[p[0] : p[1]], strips, radius), parts, self.threads
+        )
+        offsets = np.concatenate([[0], np.cumsum(runs)])
+        self.limits.check("pairs", offsets[-1], f"{offsets[-1]:,} coverage pairs", FEWER_PAIRS)
+        columns = np.empty(offsets[-1], np.int32)
+        values = np.empty(offsets[-1], np.float32)
+        lengths = np.empty(len(points), np.int64)
+
+        def fill(part: int) -> int:
+            rows, room = slice(*parts[part]), slice(offsets[part], offsets[part + 1])
+            return _fill(
+                points[rows], strips, radius, table, columns[room], values[room], lengths[rows]
+            )
+
+        # A block may fill less than the room counted for it; the next one then moves up.
+        used = 0
+        for offset, filled in zip(
+            offsets, map_threads(fill, range(len(parts)), self.threads), strict=False
+        ):
+            if used != offset:
+                columns[used : used + filled] = columns[offset : offset + filled]
+                values[used : used + filled] = values[offset : offset + filled]
+            used += filled
+        pointers = np.zeros(len(points) + 1, np.int32 if used < 2**31 else np.int64)
+        np.cumsum(lengths, out=pointers[1:])
+        return csr_array((values[:used], columns[:used], pointers), shape=shape)
+
+    def nearest(self, points: np.ndarray, sites: np.ndarray) -> np.ndarray:
+        from scipy.spatial import KDTree
+
+        if not len(sites):
+            return np.full(len(points), np.inf)
+        return KDTree(sites).query(points)[0]
+
+    def reachable(self, sites: np.ndarray) -> np.ndarray:
+        return np.ones(len(sites), dtype=bool)
+
+
+def index_sites(sites: np.ndarray, radius: float) -> Strips:
+    """Thin strips follow a disc closely, but each costs a search: sparse sites get thick ones."""
+    sites = np.asarray(sites, dtype=np.float64)
+    occupied = len(np.unique(np.floor(sites / radius) @ [1, 1j]))
+    strips_per_radius = np.clip(np.sqrt(len(sites) / occupied) * 1.5, 1, 16)
+    strip = np.floor(sites[:, 1] * strips_per_radius / radius)
+    order = np.lexsort((sites[:, 0], strip))
+    x, y = sites[order, 0], sites[order, 1]
+    start = np.unique(strip[order], return_index=True)[1]
+    low, high = np.minimum.reduceat(y, start), np.maximum.reduceat(y, start)
+    return Strips(x, y, order.astype(np.int32), np.append(start, len(x)), low, high)
+
+
+@kernel(inline="always")
+def _first_from(values: np.ndarray, start: int, stop: int, least: float) -> int:
+    """The first place in a sorted run that holds `least` or more. Free of branches on data."""
+    length = stop - start
+    while length > 1:
+        half = length >> 1
+        start += half * (values[np.uint64(start + half - 1)] < least)
+        length -= half
+    return start + (length > 0 and values[start] < least)
+
+
+@kernel(inline="always")
+def _run(strips: Strips, strip: int, x: float, y: float, radius: float) -> tuple[int, int]:
+    """The sites of a strip that may lie within the disc; the margin absorbs rounding."""
+    gap = max(strips.low[strip] - y, y - strips.high[strip], 0.0)
+    half_width = np.sqrt(max(radius * radius - gap * gap, 0.0) + 1e-6)
+    stop = strips.start[strip + 1]
+    first = _first_from(strips.x, strips.start[strip], stop, x - half_width)
+    return first, _first_from(strips.x, first, stop, x + half_width)
+
+
+@kernel()
+def _count(points: np.ndarray, strips: Strips, radius: float) -> int:
+    """An upper limit on the pairs, from the index alone."""
+    total = 0
+    for point in range(len(points)):
+        x, y = points[point, 0], points[point, 1]
+        strip = _first_from(strips.high, 0, len(strips.high), y - radius)
+        while strip < len(strips.low) and strips.low[strip] <= y + radius:
+            first, stop = _run(strips, strip, x, y, radius)
+            total += stop - first
+            strip += 1
+    return total
+
+
+@kernel()
+def _fill(
+    points: np.ndarray,
+    strips: Strips,
+    radius: float,
+    table: Table,
+    columns: np.ndarray,
+    values: np.ndarray,
+    lengths: np.ndarray,
+) -> int:
+    filled = 0
+    for point in range(len(points)):
+        x, y, row_start = points[point, 0], points[point, 1], filled
+        strip = _first_from(strips.high, 0, len(strips.high), y - radius)
+        while strip < len(strips.low) and strips.low[strip] <= y + radius:
+            first, stop = _run(strips, strip, x, y, radius)
+            for place in range(first, stop):
+                distance = np.sqrt((strips.x[place] - x) ** 2 + (strips.y[place] - y) ** 2)
+                cover = 0.0
+                for mode in range(len(table.limit)):
+                    cover += look_up(table, mode, distance)
+                if cover > 1e-12:
+                    columns[filled] = strips.site[place]
+                    values[filled] = min(cover, 1.0)
+                    filled += 1
+            strip += 1
+        lengths[point] = filled - row_start
+    return filled

@@ -1,0 +1,1 @@
+"""From files, or a synthetic town, to an `Area`."""

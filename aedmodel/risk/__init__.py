@@ -1,0 +1,1 @@
+"""Where arrests will happen, and the demand points that stand for it."""

@@ -1,0 +1,1 @@
+"""Methods that choose sites for a `Problem`. They know no geography."""
