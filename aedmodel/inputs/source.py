@@ -1,0 +1,55 @@
+"""A file and how to read it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Source:
+    """Whatever is left at None is found from the file itself, or asked for where that is unsafe."""
+
+    path: str
+    role: str = "points"
+    crs: str | int | None = None
+    """The coordinate system. It overrides the one that the file states."""
+    x: str | None = None
+    """The column of longitudes or eastings."""
+    y: str | None = None
+    """The column of latitudes or northings."""
+    position: str | None = None
+    """The column that holds both coordinates, or WKT."""
+    order: str | None = None
+    """Which comes first in such a column: "lat,lon" or "lon,lat"."""
+    date: str | None = None
+    time: str | None = None
+    weight: str | None = None
+    layer: str | None = None
+    """The sheet, the layer, or the file within a zip."""
+    encoding: str | None = None
+    decimal: str | None = None
+    """The decimal mark, "." or ",", for numbers such as 1,234 that can be read both ways."""
+    dayfirst: bool | None = None
+    where: str | None = None
+    """Only rows with `column=value` are read."""
+    opening_hours: str | None = None
+    movable: str | None = None
+
+    @property
+    def name(self) -> str:
+        return Path(self.path).name
+
+    def key(self, field: str) -> str:
+        """What the user calls a field of this source."""
+        if self.role == "points":
+            return f"the argument {field}"
+        if self.role == "network":
+            return "distance.network" if field == "path" else f"distance.{field}"
+        if field == "path":
+            return f"municipality.{self.role}"
+        return f"municipality.read.{self.role}.{field}"
+
+    def setting(self, field: str, value: str) -> str:
+        """How the user gives a field a value."""
+        if self.role == "points":
+            return f"{field}={value.title() if value in ('true', 'false') else repr(value)}"
+        return f"{self.key(field)}={value}"
