@@ -1,0 +1,90 @@
+"""From one text in OpenStreetMap's `opening_hours` syntax to the open minutes of a typical week."""
+
+import re
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+import numpy as np
+
+MINUTES = 7 * 24 * 60
+WEEKS = 52
+# A Monday. It is fixed, so that today's date changes nothing, and late, so that no rule for one
+# particular year falls in it. Time zones' summer time is tabulated until 2099.
+YEAR_START = datetime(2091, 1, 1)
+SEASONAL_SHARE = 0.15
+
+_COMMENT = r'"[^"]*"'
+_SUN = "sunrise|sunset|dawn|dusk"
+_TIME = rf"\d:\d\d|{_SUN}|24/7"
+
+
+class Hours(NamedTuple):
+    open: np.ndarray
+    """A flag per minute from Monday 00:00."""
+    varies: bool
+    """Whether seasons or dated rules make this week a poor picture of the year."""
+
+
+def read_hours(text: str, lon: float, lat: float) -> Hours | None:
+    """A minute is open if it is so in most weeks of the year. None for what cannot be trusted."""
+    import opening_hours
+
+    text = re.sub("[‐-―−]", "-", " ".join(text.split())).replace(" - ", "-").strip("; ")
+    text = re.sub(rf"\|\| ?{_COMMENT}$", "", text).strip()  # "or else by appointment"
+    rules = _rules(text)
+    if not rules or not _states_times(rules):
+        return None
+    # Finding the time zone is slow, and only the sun needs it.
+    place = (lat, lon) if re.search(_SUN, " ".join(rules)) else None
+    try:
+        parsed = opening_hours.OpeningHours(text, coords=place, auto_country=False)
+    except (opening_hours.ParserError, SyntaxError):
+        return None
+
+    year = np.zeros(WEEKS * MINUTES, dtype=bool)
+    for start, end, state, _ in parsed.intervals(YEAR_START, YEAR_START + timedelta(weeks=WEEKS)):
+        if state == opening_hours.State.UNKNOWN:
+            return None
+        if state == opening_hours.State.OPEN:
+            year[_minute(start) : _minute(end) if end else None] = True
+    if not year.any() and rules not in (["off"], ["closed"], ["24/7 off"], ["24/7 closed"]):
+        return None  # "Su off" or "PH 10:00-12:00" does not say when it is open
+
+    weeks_open = year.reshape(WEEKS, MINUTES).sum(axis=0, dtype=np.uint8)
+    departures = np.minimum(weeks_open, WEEKS - weeks_open).sum()
+    dated = any(re.search(r"(?<!\d)(19|20)\d\d", rule) for rule in rules)
+    return Hours(weeks_open > WEEKS // 2, dated or departures > SEASONAL_SHARE * weeks_open.sum())
+
+
+def _minute(time: datetime) -> int:
+    return (time.replace(tzinfo=None) - YEAR_START) // timedelta(minutes=1)
+
+
+def _rules(text: str) -> list[str]:
+    """The rules without their comments, in lower case. A comment alone leaves an empty rule."""
+    ended = re.sub(rf"{_COMMENT} ?(;|,|\|\|)?", ";", text).removesuffix(";")
+    return [rule.strip() for rule in re.split(r";|\|\|", ended.lower())] if text else []
+
+
+def _states_times(rules: list[str]) -> bool:
+    """The grammar accepts much that a person means otherwise; this is False for such rules."""
+    days_seen = set()
+    for rule in rules:
+        if re.search(r"\b(off|closed)$", rule):
+            continue
+        # "Mo-Fr", "open", "2019" and a comment alone would all mean around the clock.
+        if not re.search(_TIME, rule.rsplit(",", 1)[-1]):
+            return False
+        # "18:00+" has no closing time, and "10:00-16:00/01:30" means moments.
+        if re.search(r"(^|[^-\d])\d?\d:\d\d ?\+|:\d\d ?/", rule.replace("- ", "-")):
+            return False
+        # "8:00-5:00" is far more likely a 12-hour clock than 21 hours on end.
+        for opens, closes in re.findall(r"(\d?\d):\d\d ?- ?(\d):\d\d", rule):
+            if 0 < int(closes) < int(opens) <= 12:
+                return False
+        # In "Mo 08:00-12:00; Mo 13:00-17:00" the afternoon would replace the morning.
+        days = re.split(rf"\d?{_TIME}", rule)[0].replace(" ", "")
+        if days in days_seen:
+            return False
+        days_seen.add(days)
+    return True
