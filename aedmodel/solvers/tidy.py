@@ -1,0 +1,64 @@
+"""No AED is bought or moved for no gain, whichever solver made the plan."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from aedmodel.problem import Problem
+
+# Sums of the same terms in another order differ by about this share.
+ROUNDING = 1e-13
+
+
+def tidy(
+    problem: Problem, sites: np.ndarray, accepts: Callable[[np.ndarray], bool] | None = None
+) -> tuple[np.ndarray, float]:
+    """The plan without idle new sites and needless moves, and its objective, which is no lower."""
+    involved = np.union1d(sites, problem.existing)
+    cover = problem.coverage[:, involved].astype(np.float64)
+    is_existing = np.isin(involved, problem.existing)
+    is_open = np.isin(involved, sites)
+    while True:
+        best, changes = _free_changes(cover, problem, is_open, is_existing)
+        simpler = next((c for c in changes if accepts is None or accepts(involved[c])), None)
+        if simpler is None:
+            weights = problem.weights
+            return involved[is_open], float(min((weights * best).sum() / weights.sum(), 1.0))
+        is_open = simpler
+
+
+def _free_changes(
+    cover: csr_array, problem: Problem, is_open: np.ndarray, is_existing: np.ndarray
+) -> tuple[np.ndarray, Iterator[np.ndarray]]:
+    """Each point's best cover, and the plans one step nearer to today's that lose nothing."""
+    weights, (points, count) = problem.weights, cover.shape
+    row, site = np.repeat(np.arange(points), np.diff(cover.indptr)), cover.indices
+    offered = cover.data * is_open[site]
+    best, second, owner = np.zeros(points), np.zeros(points), np.zeros(points, np.int64)
+    np.maximum.at(best, row, offered)
+    leads = offered == best[row]
+    owner[row[leads]] = site[leads]
+    np.maximum.at(second, row, offered * (site != owner[row]))
+    loss = np.bincount(owner, weights * (best - second), count)
+    new, closed = np.flatnonzero(is_open & ~is_existing), np.flatnonzero(is_existing & ~is_open)
+
+    def toggled(*sites: int) -> np.ndarray:
+        return is_open ^ np.isin(np.arange(count), sites)
+
+    def changes() -> Iterator[np.ndarray]:
+        if is_open.sum() < is_existing.sum() + problem.n:
+            yield from map(toggled, closed)
+        yield from map(toggled, new[loss[new] == 0])
+        by_site = cover.tocsc() if len(closed) else None
+        for old in closed:
+            assert by_site is not None
+            span = slice(by_site.indptr[old], by_site.indptr[old + 1])
+            rows, values = by_site.indices[span], by_site.data[span]
+            gain = (weights[rows] * np.maximum(values - best[rows], 0)).sum()
+            saved = weights[rows] * np.maximum(np.minimum(values, best[rows]) - second[rows], 0)
+            regained = gain + np.bincount(owner[rows], saved, count)[new]
+            for site in new[regained >= loss[new] * (1 - ROUNDING)]:
+                yield toggled(old, site)
+
+    return best, changes()
