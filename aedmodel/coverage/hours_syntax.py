@@ -32,14 +32,11 @@ def read_hours(text: str, lon: float, lat: float) -> Hours | None:
     text = re.sub("[‐-―−]", "-", " ".join(text.split())).replace(" - ", "-").strip("; ")
     text = re.sub(rf"\|\| ?{_COMMENT}$", "", text).strip()  # "or else by appointment"
     rules = _rules(text)
-    if not rules or not _states_times(rules):
+    if not rules or not _states_times(rules) or not opening_hours.validate(text):
         return None
     # Finding the time zone is slow, and only the sun needs it.
     place = (lat, lon) if re.search(_SUN, " ".join(rules)) else None
-    try:
-        parsed = opening_hours.OpeningHours(text, coords=place, auto_country=False)
-    except (opening_hours.ParserError, SyntaxError):
-        return None
+    parsed = opening_hours.OpeningHours(text, coords=place, auto_country=False)
 
     year = np.zeros(WEEKS * MINUTES, dtype=bool)
     for start, end, state, _ in parsed.intervals(YEAR_START, YEAR_START + timedelta(weeks=WEEKS)):

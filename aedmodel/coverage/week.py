@@ -21,7 +21,7 @@ PROFILES = (
     _HOUR // 6 + 4 * _DAY,
     _HOUR + 24 * _DAY,
 )
-FLAT_PRIOR = 2.0
+FLAT_PRIOR = 10.0  # arrests; without it, two that share an hour by chance would shape the week
 TEXTS_LISTED = 25
 SITES_LISTED = 10
 
@@ -120,12 +120,12 @@ def arrests_by_minute(minute_of_week: np.ndarray | None, weight: np.ndarray | No
     It is the mix of `PROFILES` that best predicts each row from the others, so a few arrests
     leave the week nearly flat, and many give it their own shape.
     """
-    minutes = np.asarray([] if minute_of_week is None else minute_of_week, dtype=np.float64)
-    weight = np.ones(len(minutes)) if weight is None or not len(minutes) else np.asarray(weight)
-    known = np.isfinite(minutes) & (weight > 0)
+    times = np.asarray([] if minute_of_week is None else minute_of_week, dtype=np.float64)
+    weight = np.ones(len(times)) if weight is None or not len(times) else np.asarray(weight)
+    known = np.isfinite(times) & (weight > 0)
     if known.sum() < 2:
         return np.full(MINUTES, 1 / MINUTES)
-    minutes = np.floor(minutes[known]).astype(np.int64) % MINUTES
+    minutes = np.floor(times[known]).astype(np.int64) % MINUTES
     weight = weight[known] / weight[known].mean()
 
     densities, held_out = [], []

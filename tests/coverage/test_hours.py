@@ -218,7 +218,7 @@ def test_many_arrests_shape_the_week_and_few_do_not():
 def test_the_arrests_weights_count():
     times = np.repeat([600.0, 60.0, np.nan], 200)
     week, _ = read(["Mo-Fr 08:00-17:00"], times, np.repeat([3, 1, 50], 200))
-    assert week.share_open == pytest.approx(0.75, abs=0.01)
+    assert week.share_open == pytest.approx(0.75, abs=0.02)
 
 
 def test_verona_is_read(data):
