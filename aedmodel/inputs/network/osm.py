@@ -1,0 +1,122 @@
+"""OpenStreetMap extracts. Ways meet only where they share a node, so bridges stay bridges."""
+
+from array import array
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyproj
+
+from aedmodel.errors import InputError
+from aedmodel.inputs.network.access import barrier_access, way_access
+from aedmodel.inputs.network.network import EVERYONE, Bounds, Network
+from aedmodel.inputs.projection import WGS84, to_metres
+
+# A way that starts and ends this far to one side of the area is not looked at.
+MARGIN_DEGREES = 0.1
+SUFFIXES = {".pbf": "pbf", ".osm": "osm", ".osm.gz": "osm.gz", ".osm.bz2": "osm.bz2"}
+
+
+def osm_format(path: Path) -> str | None:
+    """osmium's name for the file's format. Downloads often have no suffix, so content counts."""
+    if not path.is_file():
+        return None
+    with path.open("rb") as file:
+        head = file.read(1024)
+    if b"OSMHeader" in head[:32]:
+        return "pbf"
+    text = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    if text.startswith(b"<") and b"<osm" in text:
+        return "osm"
+    return next((form for end, form in SUFFIXES.items() if path.name.lower().endswith(end)), None)
+
+
+def read_osm(path: Path, form: str, crs: pyproj.CRS, bounds: Bounds) -> Network:
+    import osmium
+
+    box = pyproj.Transformer.from_crs(crs, WGS84, always_xy=True).transform_bounds(*bounds)
+    file = osmium.io.File(str(path.resolve()), form)
+    try:
+        ids, lon_lat, access, barriers = _read_ways(file, box)
+    except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
+        raise InputError(
+            f"distance.network: {path.name} cannot be read as OpenStreetMap data ({error}). "
+            "Give a whole .osm.pbf or .osm file."
+        ) from error
+    nodes, first, node_of = np.unique(ids, return_index=True, return_inverse=True)
+    starts = np.flatnonzero(access.any(axis=1))
+    network = Network(
+        to_metres(lon_lat[first], crs),
+        np.column_stack([node_of[starts], node_of[starts + 1]]),
+        access[starts, 0],
+        access[starts, 1],
+    )
+    passing = np.full(len(nodes), EVERYONE, dtype=np.uint8)
+    barred = np.flatnonzero(np.isin(nodes, list(barriers)))
+    passing[barred] = [barriers[node] for node in nodes[barred].tolist()]
+    return _with_barriers(network, passing).within(bounds)
+
+
+def _read_ways(file: Any, box: Bounds) -> tuple[np.ndarray, np.ndarray, np.ndarray, dict[int, int]]:
+    """The ways' nodes in a row: ids, positions (NaN if missing) and access to the next node."""
+    import osmium
+
+    # Nodes get a pass of their own, since Overpass may write them after the ways.
+    locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+    locations.ignore_errors()
+    nodes = osmium.FileProcessor(file, osmium.osm.NODE).with_filter(locations)
+    barriers = {
+        node.id: barrier_access(dict(node.tags))
+        for node in nodes.with_filter(osmium.filter.KeyFilter("barrier"))
+    }
+    ids, positions, access = array("q"), array("d"), array("B")
+    ways = osmium.FileProcessor(file, osmium.osm.WAY).with_filter(
+        osmium.filter.KeyFilter("highway")
+    )
+    way: Any
+    for way in ways.with_filter(locations):
+        if len(way.nodes) < 2 or _lies_beside(way.nodes[0].location, way.nodes[-1].location, box):
+            continue
+        modes = way_access(dict(way.tags))
+        if any(modes):
+            for member in way.nodes:
+                ids.append(member.ref)
+                place = member.location
+                positions.extend((place.lon, place.lat) if place.valid() else (np.nan, np.nan))
+            access.extend(modes * (len(way.nodes) - 1) + (0, 0))
+
+    lon_lat = np.array(positions).reshape(-1, 2)
+    drawn = np.flatnonzero(np.array(ids) < 0)
+    if len(drawn):  # an editor numbers new nodes below zero, and the index skips those
+        node: Any
+        found = {}
+        for node in osmium.FileProcessor(file, osmium.osm.NODE):
+            if node.id < 0 and node.location.valid():
+                found[node.id] = (node.lon, node.lat)
+        lon_lat[drawn] = [found.get(ids[place], (np.nan, np.nan)) for place in drawn]
+    return np.array(ids), lon_lat, np.array(access).reshape(-1, 2), barriers
+
+
+def _lies_beside(first: Any, last: Any, box: Bounds) -> bool:
+    west, south, east, north = box
+    if west > east or not (first.valid() and last.valid()):
+        return False
+    lons, lats = (first.lon, last.lon), (first.lat, last.lat)
+    gap = max(west - max(lons), min(lons) - east, south - max(lats), min(lats) - north)
+    return gap > MARGIN_DEGREES
+
+
+def _with_barriers(network: Network, passing: np.ndarray) -> Network:
+    """Streets end just short of a barrier, and reach it by a link for those who may pass."""
+    segment, side = np.nonzero(passing[network.ends] != EVERYONE)
+    barrier = network.ends[segment, side]
+    ends = network.ends.copy()
+    ends[segment, side] = len(network.xy) + np.arange(len(barrier))
+    link = passing[barrier] & (network.forward | network.backward)[segment]
+    joined = Network(
+        np.concatenate([network.xy, network.xy[barrier]]),
+        np.concatenate([ends, np.column_stack([ends[segment, side], barrier])]),
+        np.concatenate([network.forward, link]),
+        np.concatenate([network.backward, link]),
+    )
+    return joined.take((joined.forward | joined.backward) > 0)

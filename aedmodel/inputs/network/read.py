@@ -1,0 +1,94 @@
+"""From the file in `distance.network` to the streets of one area."""
+
+from pathlib import Path
+
+import numpy as np
+import pyproj
+import shapely
+
+from aedmodel.errors import InputError
+from aedmodel.inputs.network.lines import join_lines, line_parts
+from aedmodel.inputs.network.network import Bounds, Network
+from aedmodel.inputs.network.osm import osm_format, read_osm
+from aedmodel.inputs.projection import to_lon_lat, to_metres
+from aedmodel.inputs.source import Source
+from aedmodel.limits import DEFAULT_LIMITS, Limits
+from aedmodel.notices import warn
+
+FRAGMENTS_LISTED = 3
+
+
+def read_network(
+    path: str | Path,
+    crs: pyproj.CRS,
+    bounds: Bounds,
+    *,
+    source_crs: str | int | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+) -> Network:
+    """The streets that touch `bounds`, in the metres of `crs`."""
+    source, file = Source(str(path), role="network", crs=source_crs), Path(path).expanduser()
+    try:
+        form = osm_format(file)
+    except OSError as error:
+        raise InputError(f"distance.network: {path} cannot be read ({error.strerror}).") from error
+    if form:
+        megabytes = file.stat().st_size / 1e6
+        found = f"{source.name} holds {megabytes:,.1f} MB"
+        limits.check("file_megabytes", megabytes, found, "Cut a smaller extract")
+        network = read_osm(file, form, crs, bounds)
+        advice = "Give an extract of this place that holds highways and their nodes."
+    else:
+        network = join_lines(_read_lines(source, crs, limits), bounds)
+        advice = "Give a file of this place, or set distance.crs if its coordinate system is wrong."
+    if not len(network):
+        centre = _place(np.reshape(bounds, (2, 2)).mean(axis=0), crs)
+        raise InputError(
+            f"distance.network: {source.name} has no street in the area around {centre}. {advice}"
+        )
+    _report_fragments(network, source.name, crs, bounds)
+    return network
+
+
+def _read_lines(source: Source, crs: pyproj.CRS, limits: Limits) -> np.ndarray:
+    from aedmodel.inputs.layers import read_layer
+
+    shapes = read_layer(source, limits=limits).geometry
+    lines = line_parts(shapes.to_numpy())
+    if not len(lines):
+        kinds = " and ".join(sorted(shapes.geom_type.dropna().unique())) or "no"
+        raise InputError(
+            f"distance.network: {source.name} holds {kinds} shapes. Give the streets' centre "
+            "lines, or an OpenStreetMap extract (.osm.pbf or .osm)."
+        )
+    areas = np.count_nonzero(shapely.get_dimensions(shapes.to_numpy()) == 2)
+    if areas:
+        warn(f"{source.name}: only lines count as streets; polygons are left out ({areas:,}).")
+    return shapely.transform(lines, lambda lon_lat: to_metres(lon_lat, crs))
+
+
+def _report_fragments(network: Network, name: str, crs: pyproj.CRS, bounds: Bounds) -> None:
+    """A piece that leaves the bounds may be joined outside them, and is not reported."""
+    piece = network.pieces()
+    length = np.bincount(piece, network.lengths)
+    outside = ((network.xy < bounds[:2]) | (network.xy > bounds[2:])).any(axis=1)
+    leaves = np.bincount(piece, outside[network.ends].any(axis=1)) > 0
+    others = np.argsort(-length, kind="stable")[1:]
+    fragments = others[~leaves[others]]
+    if not len(fragments):
+        return
+    longest = "; ".join(
+        f"{length[one]:,.0f} m at {_place(network.xy[network.ends[piece == one][0, 0]], crs)}"
+        for one in fragments[:FRAGMENTS_LISTED]
+    )
+    total = length[fragments].sum()
+    warn(
+        f"{name} has {len(fragments):,} fragment{'s' if len(fragments) > 1 else ''} not joined to "
+        f"the main street network: {total / 1000:,.2f} km, or {total / length.sum():.1%} of all "
+        f"streets. No route leads in or out. The longest: {longest}."
+    )
+
+
+def _place(xy: np.ndarray, crs: pyproj.CRS) -> str:
+    lon, lat = to_lon_lat(xy[None], crs)[0]
+    return f"lat {lat:.5f}, lon {lon:.5f}"
