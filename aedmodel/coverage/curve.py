@@ -37,6 +37,28 @@ def look_up(table: Table, mode: int, distance: float) -> float:
     return below + (position - knot) * (table.values[mode, knot + 1] - below)
 
 
+class Sum(NamedTuple):
+    """The whole of f(d) in one look-up: a line per stretch of distance, as offset and slope.
+
+    A stretch that holds a cutoff has a NaN offset, and is worked out from `terms` instead.
+    """
+
+    lines: np.ndarray
+    stretches_per_metre: float
+    terms: Table
+
+
+@kernel(inline="always")
+def look_up_sum(table: Sum, distance: float) -> float:
+    stretch = np.uint64(min(distance * table.stretches_per_metre, KNOTS))
+    cover = table.lines[stretch, 0] + table.lines[stretch, 1] * distance
+    if np.isnan(cover):
+        cover = 0.0
+        for mode in range(len(table.terms.limit)):
+            cover += look_up(table.terms, mode, distance)
+    return cover
+
+
 @dataclass(frozen=True)
 class Curve:
     """f(d) = sum over modes of share(d) * decay(d), with d in straight-line metres."""
@@ -79,6 +101,18 @@ class Curve:
             [mode.cutoff for mode in self.modes],
             lambda index, d: self.shares(d)[index] * self.decay(d, self.modes[index]),
         )
+
+    @cached_property
+    def summed(self) -> Sum:
+        knots = np.linspace(0, self.cutoff, KNOTS + 1)
+        values = self(knots)
+        slope = np.append(np.diff(values) / np.diff(knots), 0.0)
+        offset = values - slope * knots
+        per_metre = KNOTS / self.cutoff
+        for mode in self.modes:
+            stretch = int(mode.cutoff * per_metre)
+            offset[max(stretch - 1, 0) : stretch + 2] = np.nan
+        return Sum(np.column_stack([offset, slope]), per_metre, self.table)
 
 
 def tabulate(limits: list[float], function: Callable[[int, np.ndarray], np.ndarray]) -> Table:

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from aedmodel.coverage.curve import Curve, Table, look_up
+from aedmodel.coverage.curve import Curve, Sum, look_up_sum
 from aedmodel.jit import kernel
 from aedmodel.limits import DEFAULT_LIMITS, Limits
 from aedmodel.threads import blocks, map_threads
 
 BLOCK = 4096
+ONE = np.uint64(1)
 FEWER_PAIRS = "Raise demand.spacing or candidates.spacing, lower demand.size, plan a smaller area"
 
 
@@ -19,6 +20,7 @@ class Strips(NamedTuple):
     """A spatial index: sites in horizontal strips, each sorted by x.
 
     Its size does not depend on the extent, and a disc meets a strip in one run of memory.
+    Each strip is cut into equal buckets, one for each of its sites, which shorten the search.
     """
 
     x: np.ndarray
@@ -27,6 +29,9 @@ class Strips(NamedTuple):
     start: np.ndarray
     low: np.ndarray
     high: np.ndarray
+    west: np.ndarray
+    buckets_per_metre: np.ndarray
+    bucket_start: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -46,7 +51,7 @@ class Euclidean:
         if 0 in shape:
             return csr_array(shape, dtype=np.float32)
         points = np.ascontiguousarray(points, dtype=np.float64)
-        strips, table, radius = index_sites(sites, self.radius), self.curve.table, self.radius
+        strips, table, radius = index_sites(sites, self.radius), self.curve.summed, self.radius
         parts = blocks(len(points), BLOCK)
 
         runs = map_threads(
@@ -61,7 +66,14 @@ class Euclidean:
         def fill(part: int) -> int:
             rows, room = slice(*parts[part]), slice(offsets[part], offsets[part + 1])
             return _fill(
-                points[rows], strips, radius, table, columns[room], values[room], lengths[rows]
+                points[rows],
+                strips,
+                radius,
+                table,
+                columns[room],
+                values[room],
+                lengths[rows],
+                np.empty(len(sites)),
             )
 
         # A block may fill less than the room counted for it; the next one then moves up.
@@ -98,7 +110,23 @@ def index_sites(sites: np.ndarray, radius: float) -> Strips:
     x, y = sites[order, 0], sites[order, 1]
     start = np.unique(strip[order], return_index=True)[1]
     low, high = np.minimum.reduceat(y, start), np.maximum.reduceat(y, start)
-    return Strips(x, y, order.astype(np.int32), np.append(start, len(x)), low, high)
+    count = np.diff(start, append=len(x))
+    west = x[start]
+    per_metre = count / np.maximum(x[start + count - 1] - west, 1.0)
+    own = np.repeat(np.arange(len(start)), count)
+    bucket = start[own] + np.minimum((x - west[own]) * per_metre[own], count[own] - 1).astype(int)
+    bucket_start = np.searchsorted(bucket, np.arange(len(x) + 1))
+    return Strips(
+        x,
+        y,
+        order.astype(np.int32),
+        np.append(start, len(x)),
+        low,
+        high,
+        west,
+        per_metre,
+        bucket_start,
+    )
 
 
 @kernel(inline="always")
@@ -113,16 +141,25 @@ def _first_from(values: np.ndarray, start: int, stop: int, least: float) -> int:
 
 
 @kernel(inline="always")
+def _first_east_of(strips: Strips, strip: int, x: float) -> int:
+    here = np.uint64(strip)
+    start, last = strips.start[here], strips.start[here + ONE] - 1
+    along = (x - strips.west[here]) * strips.buckets_per_metre[here]
+    bucket = np.uint64(start + int(min(max(along, 0.0), last - start)))
+    return _first_from(strips.x, strips.bucket_start[bucket], strips.bucket_start[bucket + ONE], x)
+
+
+@kernel(inline="always")
 def _run(strips: Strips, strip: int, x: float, y: float, radius: float) -> tuple[int, int]:
     """The sites of a strip that may lie within the disc; the margin absorbs rounding."""
     gap = max(strips.low[strip] - y, y - strips.high[strip], 0.0)
     half_width = np.sqrt(max(radius * radius - gap * gap, 0.0) + 1e-6)
-    stop = strips.start[strip + 1]
-    first = _first_from(strips.x, strips.start[strip], stop, x - half_width)
-    return first, _first_from(strips.x, first, stop, x + half_width)
+    return _first_east_of(strips, strip, x - half_width), _first_east_of(
+        strips, strip, x + half_width
+    )
 
 
-@kernel()
+@kernel(_nrt=False)
 def _count(points: np.ndarray, strips: Strips, radius: float) -> int:
     """An upper limit on the pairs, from the index alone."""
     total = 0
@@ -136,31 +173,35 @@ def _count(points: np.ndarray, strips: Strips, radius: float) -> int:
     return total
 
 
-@kernel()
+@kernel(_nrt=False)
 def _fill(
     points: np.ndarray,
     strips: Strips,
     radius: float,
-    table: Table,
+    table: Sum,
     columns: np.ndarray,
     values: np.ndarray,
     lengths: np.ndarray,
+    distance: np.ndarray,
 ) -> int:
-    filled = 0
+    # Unsigned indices spare numba's check for negative ones, which would stop vectorisation.
+    filled = np.uint64(0)
     for point in range(len(points)):
-        x, y, row_start = points[point, 0], points[point, 1], filled
+        x, y, row_start, near = points[point, 0], points[point, 1], filled, np.uint64(0)
         strip = _first_from(strips.high, 0, len(strips.high), y - radius)
         while strip < len(strips.low) and strips.low[strip] <= y + radius:
             first, stop = _run(strips, strip, x, y, radius)
-            for place in range(first, stop):
-                distance = np.sqrt((strips.x[place] - x) ** 2 + (strips.y[place] - y) ** 2)
-                cover = 0.0
-                for mode in range(len(table.limit)):
-                    cover += look_up(table, mode, distance)
-                if cover > 1e-12:
-                    columns[filled] = strips.site[place]
-                    values[filled] = min(cover, 1.0)
-                    filled += 1
+            for place in range(np.uint64(first), np.uint64(stop)):
+                distance[near] = (strips.x[place] - x) ** 2 + (strips.y[place] - y) ** 2
+                columns[row_start + near] = strips.site[place]
+                near += ONE
             strip += 1
+        for pair in range(near):
+            distance[pair] = np.sqrt(distance[pair])
+        for pair in range(near):
+            cover = look_up_sum(table, distance[pair])
+            columns[filled] = columns[row_start + pair]
+            values[filled] = min(cover, 1.0)
+            filled += np.uint64(cover > 1e-12)
         lengths[point] = filled - row_start
-    return filled
+    return int(filled)
