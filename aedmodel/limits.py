@@ -12,6 +12,7 @@ class Limits:
     file_megabytes: float = 2_000
     rows: int = 10_000_000
     area_km2: float = 1_000_000
+    cells: int = 100_000_000
     pairs: int = 400_000_000
 
     def check(self, name: str, found: float, what: str, advice: str = "") -> None:

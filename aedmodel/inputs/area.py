@@ -1,12 +1,17 @@
 """A place to plan for. All coordinates are metres in the area's own projection."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 import pandas as pd
 import pyproj
 import shapely
+
+from aedmodel.inputs.land import Land, land_of
+
+# No register holds more arrests than this, so larger totals are weights, not counts.
+MOST_COUNTED = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -22,6 +27,14 @@ class Arrests:
 
     def __len__(self) -> int:
         return len(self.xy)
+
+    def one_by_one(self) -> Self:
+        """A row per arrest where the weights are counts; other weights stay as they are."""
+        counts = np.rint(self.weight).astype(np.int64)
+        if not np.array_equal(counts, self.weight) or counts.sum() > MOST_COUNTED:
+            return self
+        repeated = self.take(np.repeat(np.arange(len(self)), counts))
+        return replace(repeated, weight=np.ones(len(repeated)))
 
     def take(self, rows: np.ndarray) -> Self:
         return type(self)(
@@ -46,6 +59,13 @@ class Sites:
 
     def __len__(self) -> int:
         return len(self.xy)
+
+    @property
+    def rows(self) -> np.ndarray:
+        """Each site's row number in its file."""
+        return (
+            np.arange(1, len(self) + 1) if self.columns is None else self.columns.index.to_numpy()
+        )
 
     def take(self, rows: np.ndarray) -> Self:
         return type(self)(
@@ -90,4 +110,8 @@ class Area:
     years: float | None = None
     """How long the arrests were collected, where that is known without dates."""
     synthetic: bool = False
-    files: tuple[InputFile, ...] = field(default=())
+    files: tuple[InputFile, ...] = ()
+
+    @property
+    def land(self) -> Land:
+        return land_of(self.region, self.excluded)

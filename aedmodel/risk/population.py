@@ -1,0 +1,63 @@
+"""`risk=population`: risk in proportion to where people live."""
+
+import numpy as np
+import shapely
+
+from aedmodel.errors import InputError
+from aedmodel.inputs.area import Area
+from aedmodel.notices import tell
+from aedmodel.risk.surface import Kernels, Risk, Zones, distinct
+
+POLYGON = shapely.GeometryType.POLYGON
+
+
+def population(area: Area) -> Risk:
+    tell("Risk: in proportion to the population's counts; no arrests were used.")
+    return people_on_land(area)
+
+
+def people_on_land(area: Area) -> Risk:
+    """People beyond the boundary are left out; those of a zone with water live on its dry part."""
+    if area.population is None:
+        raise InputError("risk=population needs a file in municipality.population.")
+    shapes, count = area.population.shapes, area.population.count
+    is_area = shapely.area(shapes) > 0
+    zones = _zones(shapes[is_area], count[is_area], area)
+    points = _points(shapes[~is_area], count[~is_area], area)
+    total = zones.mass.sum() + points.mass.sum()
+    if total <= 0:
+        raise InputError("Nobody in municipality.population lives on land inside the boundary.")
+    return Risk(
+        (points.scaled(1 / total),) if len(points.mass) else (),
+        zones.scaled(1 / total) if len(zones.mass) else None,
+        area.land,
+    )
+
+
+def _zones(shapes: np.ndarray, count: np.ndarray, area: Area) -> Zones:
+    dry = shapes.copy()
+    if area.excluded is not None:
+        ponds = shapely.get_parts(area.excluded)
+        zone, pond = shapely.STRtree(ponds).query(shapes, predicate="intersects")
+        for wet in np.unique(zone):
+            dry[wet] = shapely.difference(shapes[wet], shapely.union_all(ponds[pond[zone == wet]]))
+    inside = dry.copy()
+    if area.region is not None:
+        shapely.prepare(area.region)
+        astride = ~shapely.covers(area.region, dry)
+        inside[astride] = shapely.intersection(dry[astride], area.region)
+    collections, outer = shapely.get_parts(inside, return_index=True)
+    parts, inner = shapely.get_parts(collections, return_index=True)
+    zone = outer[inner]
+    kept = (shapely.get_type_id(parts) == POLYGON) & (shapely.area(parts) > 0)
+    parts, zone = parts[kept], zone[kept]
+    return Zones(parts, count[zone] * shapely.area(parts) / shapely.area(dry)[zone])
+
+
+def _points(shapes: np.ndarray, count: np.ndarray, area: Area) -> Kernels:
+    xy = shapely.get_coordinates(shapely.centroid(shapes))
+    kept = area.land.holds(xy)
+    if area.excluded is not None:
+        kept |= shapely.intersects_xy(area.excluded, xy[:, 0], xy[:, 1])
+    places, which = distinct(xy[kept])
+    return Kernels(area.land.bring_ashore(places), np.bincount(which, count[kept]))

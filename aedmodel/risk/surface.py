@@ -1,0 +1,135 @@
+"""A risk surface: a mixture of point masses, Gaussian kernels and evenly filled zones."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import shapely
+from scipy.special import ndtri
+
+from aedmodel.errors import InputError
+from aedmodel.inputs.land import Land
+
+PROBES = 128
+# A kernel on a sliver of land is inflated at most by the inverse of this.
+LEAST_SHARE_ON_LAND = 0.02
+
+
+@dataclass(frozen=True)
+class Kernels:
+    """Gaussians of one width. `sigma` is along x and y; zero makes them point masses."""
+
+    centres: np.ndarray
+    mass: np.ndarray
+    sigma: tuple[float, float] = (0.0, 0.0)
+
+    @property
+    def are_points(self) -> bool:
+        return max(self.sigma) == 0
+
+    def scaled(self, factor: float | np.ndarray) -> Self:
+        return replace(self, mass=self.mass * factor)
+
+    def on(self, land: Land) -> Self:
+        """Each kernel grown by what it loses to the water, so that a coast keeps its risk."""
+        return self.scaled(1 / share_on_land(self.centres, self.sigma, land))
+
+
+@dataclass(frozen=True)
+class Zones:
+    """Single polygons, each with its mass spread evenly."""
+
+    polygons: np.ndarray
+    mass: np.ndarray
+
+    def scaled(self, factor: float) -> Self:
+        return replace(self, mass=self.mass * factor)
+
+    def sample(self, size: int, rng: np.random.Generator) -> np.ndarray:
+        corners, cumulative = self._triangles
+        chosen = corners[_draw(cumulative, size, rng)]
+        steps = rng.random((size, 2))
+        folded = steps.sum(axis=1) > 1
+        steps[folded] = 1 - steps[folded]
+        return chosen[:, 0] + np.einsum("ij,ijk->ik", steps, chosen[:, 1:] - chosen[:, :1])
+
+    @cached_property
+    def _triangles(self) -> tuple[np.ndarray, np.ndarray]:
+        meshes = shapely.constrained_delaunay_triangles(self.polygons)
+        triangles, zone = shapely.get_parts(meshes, return_index=True)
+        mass = shapely.area(triangles) * (self.mass / shapely.area(self.polygons))[zone]
+        return shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3], np.cumsum(mass)
+
+
+@dataclass(frozen=True)
+class Risk:
+    """Where the next arrest happens. The mass that lies on `land` sums to 1; the rest is void."""
+
+    kernels: tuple[Kernels, ...]
+    zones: Zones | None = None
+    land: Land = field(default_factory=Land)
+
+    def sample(self, size: int, rng: np.random.Generator) -> np.ndarray:
+        """Independent draws, in random order."""
+        drawn, missing = [np.empty((0, 2))], size
+        for _ in range(100):
+            if missing <= 0:
+                return np.vstack(drawn)[:size]
+            spare = 0 if self.land.is_everywhere else missing // 4 + 1000
+            drawn.append(self._draw_on_land(missing + spare, rng))
+            missing -= len(drawn[-1])
+        raise InputError(
+            "Almost none of the risk lies on land. Check municipality.boundary, "
+            "municipality.exclude and risk.bandwidth."
+        )
+
+    def _draw_on_land(self, size: int, rng: np.random.Generator) -> np.ndarray:
+        parts: list[Kernels | Zones] = [*self.kernels, *([self.zones] if self.zones else [])]
+        source = _draw(np.cumsum([part.mass.sum() for part in parts]), size, rng)
+        points, kept = np.empty((size, 2)), np.ones(size, dtype=bool)
+        for index, part in enumerate(parts):
+            rows = np.flatnonzero(source == index)
+            if isinstance(part, Zones):
+                points[rows] = part.sample(len(rows), rng)
+                continue
+            drawn = part.centres[_draw(np.cumsum(part.mass), len(rows), rng)]
+            if not part.are_points:
+                drawn = drawn + rng.standard_normal(drawn.shape) * part.sigma
+                kept[rows] = self.land.holds(drawn)
+            points[rows] = drawn
+        return points[kept]
+
+
+def _draw(cumulative: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:
+    return np.searchsorted(cumulative[:-1], rng.random(size) * cumulative[-1], side="right")
+
+
+def distinct(xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct points in sorted order, and which of them each row is."""
+    points, which = np.unique(xy[:, 0] + 1j * xy[:, 1], return_inverse=True)
+    return np.column_stack([points.real, points.imag]), which
+
+
+def pooled(xy: np.ndarray, mass: np.ndarray, size: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Points pooled by box: each box's centre of mass and mass, and the box of each point."""
+    _, box = distinct(np.floor((xy - xy.min(axis=0)) / size))
+    total = np.bincount(box, mass)
+    moments = np.column_stack([np.bincount(box, mass * xy[:, axis]) for axis in (0, 1)])
+    return moments / total[:, None], total, box
+
+
+def share_on_land(centres: np.ndarray, sigma: tuple[float, float], land: Land) -> np.ndarray:
+    """The part of each kernel that lies on land, from a Fibonacci lattice of probes."""
+    share = np.ones(len(centres))
+    near = np.flatnonzero(land.near_edge(centres, 3 * max(sigma)))
+    if max(sigma) == 0 or not len(near):
+        return share
+    spots, _, spot = pooled(centres[near], np.ones(len(near)), np.array(sigma) / 4)
+    turn = np.arange(PROBES)
+    quantiles = np.column_stack(
+        [(turn + 0.5) / PROBES, (turn * (5**0.5 - 1) / 2 + 0.5 / PROBES) % 1]
+    )
+    on_land = sum(land.holds(spots + probe) for probe in ndtri(quantiles) * sigma)
+    share[near] = np.maximum(np.asarray(on_land) / PROBES, LEAST_SHARE_ON_LAND)[spot]
+    return share
