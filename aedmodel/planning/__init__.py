@@ -1,0 +1,1 @@
+"""From demand and sites to a `Problem`, and from its solution to advice."""

@@ -1,0 +1,89 @@
+"""Where a new AED may go: the user's own list, or a grid near the risk (section 5.2)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from aedmodel.coverage.reach import Reach
+from aedmodel.errors import InputError
+from aedmodel.inputs.area import Area, Sites
+from aedmodel.limits import DEFAULT_LIMITS, Limits
+from aedmodel.notices import tell
+from aedmodel.risk.integration import lattice_in
+from aedmodel.risk.surface import Risk, distinct
+
+
+@dataclass(frozen=True)
+class Grid:
+    spacing: float = 100.0
+    reach: float | None = None
+    """Metres from an arrest or a populated place; None is the largest cutoff."""
+    limits: Limits = DEFAULT_LIMITS
+
+
+def candidate_sites(area: Area, risk: Risk, grid: Grid, reach: Reach) -> Sites:
+    if area.candidates is not None:
+        return area.candidates
+    extent = grid.reach or reach.curve.cutoff
+    xy = grid_near(_anchors(risk, extent), extent, grid.spacing, grid.limits)
+    xy = xy[area.land.holds(xy)]
+    reachable = reach.reachable(xy)
+    if not reachable.all():
+        tell(f"{(~reachable).sum():,} of {len(xy):,} grid sites lie on no street and are dropped.")
+    if not reachable.any():
+        raise InputError(
+            f"No site of the {grid.spacing:g} m grid lies within {extent:g} m of the risk, on land "
+            "and within reach. Lower candidates.spacing or raise candidates.reach; check "
+            "municipality.boundary, municipality.exclude and distance.network."
+        )
+    return Sites(xy[reachable])
+
+
+def _anchors(risk: Risk, extent: float) -> np.ndarray:
+    found = [part.centres for part in risk.kernels]
+    if risk.zones is not None:
+        wide = shapely.length(risk.zones.polygons) > extent
+        found.append(shapely.get_coordinates(shapely.point_on_surface(risk.zones.polygons)))
+        for polygon in risk.zones.polygons[wide]:
+            rim = polygon.simplify(extent / 8).segmentize(extent / 2)
+            found += [lattice_in(polygon, extent / 2), shapely.get_coordinates(rim)]
+    return distinct(np.vstack(found))[0]
+
+
+def grid_near(
+    points: np.ndarray, radius: float, spacing: float, limits: Limits = DEFAULT_LIMITS
+) -> np.ndarray:
+    """The grid points within `radius` of any of `points`, in rows from south to north.
+
+    A disc meets a row of the grid in one run, so the runs are joined before a point is made.
+    """
+    x, y = (points / spacing).T
+    steps = radius / spacing
+    advice = "Raise candidates.spacing, lower candidates.reach"
+    limits.check("rows", np.pi * steps**2, f"Over {np.pi * steps**2:,.0f} grid sites", advice)
+    west, south = int(x.min() - steps) - 2, int(y.min() - steps) - 2
+    width = int(x.max() + steps) + 3 - west
+    starts, stops = np.empty(0, np.int64), np.empty(0, np.int64)
+    for offset in range(int(2 * steps) + 1):
+        row = np.ceil(y - steps) + offset
+        meets = np.abs(row - y) <= steps
+        half = np.sqrt(steps**2 - (row - y)[meets] ** 2)
+        base = (row[meets].astype(np.int64) - south) * width - west
+        starts, stops = _joined(
+            np.append(starts, base + np.ceil(x[meets] - half).astype(np.int64)),
+            np.append(stops, base + np.floor(x[meets] + half).astype(np.int64) + 1),
+        )
+    lengths = stops - starts
+    limits.check("rows", lengths.sum(), f"{lengths.sum():,} grid sites", advice)
+    places = np.repeat(stops - np.cumsum(lengths), lengths) + np.arange(lengths.sum())
+    return np.column_stack([places % width + west, places // width + south]) * float(spacing)
+
+
+def _joined(starts: np.ndarray, stops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The union of half-open runs."""
+    if not len(starts):
+        return starts, stops
+    starts, stops = np.sort(starts), np.sort(stops)
+    breaks = starts[1:] > stops[:-1]
+    return starts[np.append(True, breaks)], stops[np.append(breaks, True)]

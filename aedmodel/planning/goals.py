@@ -1,0 +1,107 @@
+"""What the planner wants (`plan=...`), as a budget on the problem, and the plan that results."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from aedmodel.errors import InputError
+from aedmodel.inputs.area import Area
+from aedmodel.notices import tell, warn
+from aedmodel.planning.layout import Layout, Placement
+from aedmodel.planning.refine import refined
+from aedmodel.problem import Problem, Solution
+
+Solve = Callable[[Problem, np.ndarray | None], Solution]
+"""Given the problem, and sites to start from."""
+
+
+@dataclass(frozen=True)
+class Goal:
+    name: str = "add"
+    n: int | None = None
+    moves: int = 0
+    coverage: float | None = None
+    refine: bool = False
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`kept`, `removed` and `new` are sites of the layout."""
+
+    kept: np.ndarray
+    removed: np.ndarray
+    new: np.ndarray
+    after: Placement
+    """The kept AEDs, then the new ones, which refining may have moved off their sites."""
+    solution: Solution
+    fewest_possible: int | None = None
+    """For a target: a proven lower limit on the number of new AEDs."""
+
+
+def check_goal(goal: Goal, area: Area) -> None:
+    """Refuse, before any work, a goal that the area cannot have."""
+    moving = goal.name == "move" or (goal.name == "relocate" and goal.n is None)
+    if moving and not len(area.existing):
+        remedy = "or set plan.n" if goal.name == "relocate" else "or choose plan=add"
+        raise InputError(
+            f"plan={goal.name} needs AEDs to move: give municipality.existing, {remedy}."
+        )
+    if goal.refine and area.candidates is not None:
+        raise InputError(
+            "candidates.refine moves sites off the grid, but municipality.candidates lists the "
+            "only places allowed. Drop one of the two."
+        )
+
+
+def make_plan(layout: Layout, goal: Goal, solve: Solve, start: np.ndarray | None = None) -> Plan:
+    fewest = None
+    if goal.coverage is not None:
+        from aedmodel.solvers.target import fewest_sites
+
+        found = fewest_sites(layout.problem, goal.coverage, solve)
+        solution, fewest = found.solution, found.fewest_possible
+    elif goal.name == "relocate":
+        solution = _relocate(layout, goal.n, solve, start)
+    else:
+        movable = _movable(layout) if goal.moves else None
+        moves = 0 if movable is None else min(goal.moves, len(movable))
+        solution = solve(layout.problem.replace(n=goal.n or 0, moves=moves, movable=movable), start)
+
+    sites = np.asarray(solution.sites, dtype=np.int64)
+    new = sites[sites >= len(layout.existing)]
+    kept = sites[sites < len(layout.existing)]
+    removed = np.setdiff1d(layout.existing, kept)
+    if goal.name == "relocate":
+        # Where the budget is not used up, an AED may as well stay as be taken down.
+        spare = len(removed) - len(new) + (0 if goal.n is None else goal.n - len(_movable(layout)))
+        kept, removed = np.union1d(kept, removed[:spare]), removed[spare:]
+    after = layout.placement(np.append(kept, new))
+    if goal.refine:
+        after = refined(after, len(kept), layout)
+    return Plan(kept, removed, new, after, solution, fewest)
+
+
+def _relocate(layout: Layout, n: int | None, solve: Solve, start: np.ndarray | None) -> Solution:
+    """The movable AEDs' places stay on offer, so the best plan is never worse than today's."""
+    movable = _movable(layout)
+    fixed = np.setdiff1d(layout.existing, movable)
+    return solve(layout.problem.replace(n=len(movable) if n is None else n, existing=fixed), start)
+
+
+def _movable(layout: Layout) -> np.ndarray:
+    aeds, region = layout.area.existing, layout.area.region
+    movable = np.ones(len(aeds), dtype=bool) if aeds.movable is None else aeds.movable.copy()
+    if region is not None:
+        import shapely
+
+        land, excluded = layout.area.land, layout.area.excluded
+        ours = land.holds(aeds.xy)
+        if excluded is not None:
+            ours |= shapely.intersects_xy(excluded, aeds.xy[:, 0], aeds.xy[:, 1])
+        if (movable & ~ours).any():
+            tell(f"AEDs outside the boundary stay where they are: {(movable & ~ours).sum()}.")
+        movable &= ours
+    if len(aeds) and not movable.any():
+        warn("None of the existing AEDs is movable, so all stay where they are.")
+    return np.flatnonzero(movable)

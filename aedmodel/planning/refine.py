@@ -1,0 +1,51 @@
+"""Moving new sites off the grid by Weiszfeld steps, on straight lines."""
+
+import numpy as np
+
+from aedmodel.planning.layout import Layout, Placement, weighted_rows
+
+STEPS = 40
+# A site on top of a point would be pulled infinitely hard.
+LEAST_METRES = 0.5
+
+
+def refined(placement: Placement, first_new: int, layout: Layout) -> Placement:
+    """Sites from `first_new` on move to where they cover more, on land and near their own site.
+
+    Each step gives every point to its best site, then moves each site only if its own points
+    gain. The steps overlook AEDs that are not always open, so the result is checked at the end.
+    """
+    curve, demand, method = layout.method.reach.curve, layout.demand, layout.method
+    xy = placement.xy.copy()
+    if first_new == len(xy):
+        return placement
+    near = np.diff(method.reach.matrix(demand.points, xy[first_new:]).indptr) > 0
+    points, weights = demand.points[near], demand.weights[near]
+    always = np.ones(len(xy), bool) if placement.week is None else placement.week.pattern == 0
+    rivals = np.flatnonzero(always)
+    for _ in range(STEPS if len(points) else 0):
+        site = rivals[method.reach.matrix(points, xy[rivals]).argmax(axis=1)]
+        distance = np.maximum(np.hypot(*(points - xy[site]).T), LEAST_METRES)
+        slope = np.maximum(curve(distance - LEAST_METRES) - curve(distance + LEAST_METRES), 0)
+        pull = weights * slope / distance
+        total = np.bincount(site, pull, len(xy))
+        moments = np.column_stack([np.bincount(site, pull * axis, len(xy)) for axis in points.T])
+        moved = np.where(total[:, None] > 0, moments / np.maximum(total, 1e-300)[:, None], xy)
+        change = curve(np.hypot(*(points - moved[site]).T)) - curve(
+            np.hypot(*(points - xy[site]).T)
+        )
+        accepted = (np.bincount(site, weights * change, len(xy)) > 1e-10) & layout.area.land.holds(
+            moved
+        )
+        accepted &= np.hypot(*(moved - placement.xy).T) <= method.grid.spacing
+        accepted[:first_new] = False
+        if not accepted.any():
+            break
+        xy[accepted] = moved[accepted]
+    result = Placement(xy, placement.week)
+    return result if _coverage(result, layout) > _coverage(placement, layout) else placement
+
+
+def _coverage(placement: Placement, layout: Layout) -> float:
+    coverage, weights = weighted_rows(layout.demand, placement, layout.method)
+    return float(np.average(coverage.max(axis=1).toarray().ravel(), weights=weights))
