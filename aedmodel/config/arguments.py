@@ -1,0 +1,65 @@
+"""Overrides as people type them, rewritten for Hydra's grammar."""
+
+import os
+import re
+from collections.abc import Iterable
+
+from hydra.core.override_parser.types import Quote, QuotedString
+
+_FILE = r"municipality\.(arrests|existing|candidates|boundary|exclude|population|holdout)"
+_FILE_KEY = re.compile(rf"{_FILE}|distance\.network")
+_FOLDER_KEY = re.compile(r"hydra\.(run|sweep)\.dir")
+_TEXT_KEY = re.compile(
+    r"municipality\.(name|crs|read\.\w+\.(?!dayfirst$)\w+)|risk\.column|distance\.crs"
+)
+_SWEEP_FUNCTION = re.compile(r"(choice|glob|range|sort|shuffle)\(.*\)")
+
+
+def for_hydra(arguments: Iterable[str], sweep: bool = False) -> list[str]:
+    """File names and column names are taken literally, whatever characters they hold."""
+    return [_rewritten(argument, sweep) for argument in arguments]
+
+
+def _rewritten(argument: str, sweep: bool) -> str:
+    written, equals, value = argument.partition("=")
+    key = written.lstrip("+")
+    if not equals:
+        return argument
+    if key.startswith("municipality.read."):
+        # The YAML does not spell out these hundred keys; the schema checks them.
+        written = f"++{key}"
+    is_file = bool(_FILE_KEY.fullmatch(key))
+    if is_file and _exists(value):
+        value = _literal(value)
+    elif value == "null" or (len(value) > 1 and value[0] == value[-1] and value[0] in "'\""):
+        pass
+    elif is_file and not (sweep and _SWEEP_FUNCTION.fullmatch(value)):
+        value = ",".join(map(_literal, _file_names(value) if sweep else [value]))
+    elif _FOLDER_KEY.fullmatch(key):
+        value = QuotedString(os.path.expanduser(value), Quote.single).with_quotes()  # noqa: PTH111
+    elif _TEXT_KEY.fullmatch(key):
+        splits = sweep and not key.endswith((".order", ".decimal"))
+        value = ",".join(map(_literal, value.split(",") if splits else [value]))
+    return f"{written}={value}"
+
+
+def _exists(name: str) -> bool:
+    # Unlike pathlib's, these do not raise on an unknown ~user or an overlong name.
+    return os.path.exists(os.path.expanduser(name))  # noqa: PTH110, PTH111
+
+
+def _file_names(value: str) -> list[str]:
+    """Split a sweep at its commas, but for those inside the name of a file that exists."""
+    pieces, names = value.split(","), []
+    while pieces:
+        lengths = range(len(pieces), 0, -1)
+        length = next((k for k in lengths if _exists(",".join(pieces[:k]))), 1)
+        names.append(",".join(pieces[:length]))
+        pieces = pieces[length:]
+    return names
+
+
+def _literal(text: str) -> str:
+    if text == "null":
+        return text
+    return QuotedString(re.sub(r"(\\*)\$\{", r"\1\1\\${", text), Quote.single).with_quotes()

@@ -1,0 +1,150 @@
+"""Hydra's part: from overrides to settings, with its errors put in the user's terms."""
+
+import os
+import re
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, cast
+
+import hydra
+from hydra.core.config_store import ConfigStore
+from hydra.core.global_hydra import GlobalHydra
+from hydra.errors import HydraException, MissingConfigException, OverrideParseException
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from aedmodel.config.arguments import for_hydra
+from aedmodel.errors import InputError
+
+if TYPE_CHECKING:
+    from aedmodel.config.schema import Settings
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel holds the configs inside the package; a checkout, beside it.
+CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
+
+OmegaConf.register_new_resolver("process", os.getpid, use_cache=True, replace=True)
+
+
+def compose(overrides: Sequence[str]) -> "Settings":
+    """The settings for these overrides. It works inside another Hydra application too."""
+    for override in overrides:
+        if not isinstance(override, str):
+            raise InputError(f"An override is text such as 'plan.n=20'; found {override!r}.")
+    load_plugins(plugins_named(overrides))
+    with explained(overrides):
+        return settings_from(_composed(overrides))
+
+
+def _composed(overrides: Sequence[str]) -> DictConfig:
+    outer = GlobalHydra.instance().hydra
+    GlobalHydra.instance().clear()
+    try:
+        with hydra.initialize_config_dir(str(CONF), version_base="1.3"):
+            return hydra.compose("config", for_hydra(overrides))
+    finally:
+        GlobalHydra.instance().hydra = outer
+
+
+def settings_from(config: DictConfig) -> "Settings":
+    from aedmodel.config.schema import validate
+
+    settings = validate(cast(dict[str, Any], OmegaConf.to_container(config, resolve=True)))
+    load_plugins(settings.plugins)
+    return settings
+
+
+def plugins_named(arguments: Iterable[str]) -> list[str]:
+    """They must be imported before composing, since they add options."""
+    values = [a.partition("=")[2] for a in arguments if a.startswith("plugins=[")]
+    return [name for value in values for name in re.findall(r"[\w.]+", value)]
+
+
+def load_plugins(modules: Iterable[str]) -> None:
+    """Import the modules, and offer every registered solver and shape as an option."""
+    for module in modules:
+        if str(Path.cwd()) not in sys.path:
+            sys.path.append(str(Path.cwd()))
+        try:
+            import_module(module)
+        except ModuleNotFoundError as error:
+            raise InputError(f"plugins names {module!r}, but: {error}.") from error
+    # A registry that nobody has imported holds nothing new, and importing it is slow.
+    if registry := sys.modules.get("aedmodel.solvers.registry"):
+        limits = {"time_limit": None, "gap": 1e-4, "threads": None, "iterations": None}
+        _offer("solver", registry.solver_names(), limits)
+    if shapes := sys.modules.get("aedmodel.coverage.shapes"):
+        _offer("coverage", shapes.shape_names(), {})
+
+
+def _offer(group: str, names: Iterable[str], keys: dict[str, Any]) -> None:
+    for name in names:
+        if not (CONF / group / f"{name}.yaml").exists():
+            ConfigStore.instance().store(group=group, name=name, node={"name": name, **keys})
+
+
+def check_not_hidden(folder: Path) -> None:
+    """Hydra would silently prefer a built-in config to the user's of the same name."""
+    if not folder.is_dir():
+        raise InputError(f"--config-dir is {str(folder)!r}, which is not a folder.")
+    built_in = sorted(path.relative_to(CONF) for path in CONF.rglob("*.yaml"))
+    hidden = [str(folder / name) for name in built_in if (folder / name).exists()]
+    if hidden and folder.resolve() != CONF:
+        raise InputError(
+            f"A built-in config of the same name would hide {', '.join(hidden)}. Rename yours."
+        )
+
+
+@contextmanager
+def explained(overrides: Sequence[str]) -> Iterator[None]:
+    """Turn Hydra's errors into `InputError`s."""
+    from yaml import YAMLError
+
+    try:
+        yield
+    except MissingConfigException as error:
+        if not error.options:
+            raise InputError(str(error).partition("\n\nConfig search path")[0]) from error
+        group, _, option = str(error.missing_cfg_file).rpartition("/")
+        allowed = ", ".join(error.options)
+        raise InputError(f"{group} has no option {option!r}. Choose from: {allowed}.") from error
+    except OverrideParseException as error:
+        raise InputError(
+            f"Cannot read the setting {error.override!r}. Write key=value, with no space around "
+            "the sign; put a value with spaces in quotes."
+        ) from error
+    except (HydraException, OmegaConfBaseException, YAMLError) as error:
+        unknown = re.match(r"Could not override '([^']+)'", str(error))
+        message = _unknown_key(unknown[1], overrides) if unknown else str(error).strip()
+        raise InputError(message) from error
+
+
+def _unknown_key(key: str, overrides: Sequence[str]) -> str:
+    from aedmodel.config.schema import suggest
+
+    if (CONF / key).is_dir():
+        return f"Write +{key}=..., with a plus sign."
+    choices = [
+        f"{group}={option.split(',')[0]}"
+        for group, _, option in (override.partition("=") for override in overrides)
+        if (CONF / group.lstrip("+") / f"{option.split(',')[0]}.yaml").is_file()
+    ]
+    section: Any = OmegaConf.to_container(_composed(choices))
+    *groups, last = key.split(".")
+    for part in [*groups, last]:
+        if not isinstance(section.get(part), dict):
+            break
+        section = section[part]
+    else:
+        return f"{key} holds several settings; set one of {', '.join(section)}."
+    others = [
+        f"{groups[0]}={path.stem}"
+        for path in (sorted((CONF / groups[0]).glob("*.yaml")) if groups else [])
+        if groups[0] != "municipality"
+        and OmegaConf.select(OmegaConf.load(path), key.partition(".")[2], default=path) != path
+    ]
+    hint = f" It belongs to {' or '.join(others)}." if others else ""
+    return f"{key} is not a setting here.{hint}{suggest(part, tuple(section))}"

@@ -1,0 +1,130 @@
+"""The AEDs of a plan as variables of the result: existing ones first, then new in buying order."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from aedmodel.inputs.area import Sites
+from aedmodel.inputs.projection import to_lon_lat
+from aedmodel.planning.advice import Advice
+from aedmodel.planning.goals import Plan
+from aedmodel.planning.layout import Layout
+
+Variables = dict[str, tuple[Any, ...]]
+
+
+def described(dims: Any, values: Any, long_name: str, units: str | None = "1") -> tuple[Any, ...]:
+    """A variable with its CF attributes. Text has no units."""
+    if units is None:
+        return dims, np.asarray(values, dtype=object), {"long_name": long_name}
+    return dims, values, {"long_name": long_name, "units": units}
+
+
+def site_variables(layout: Layout, plan: Plan, advice: Advice) -> Variables:
+    existing, kept, count = layout.area.existing, len(plan.kept), len(plan.new)
+    # Advice counts kept, new, removed. The table counts existing, then new as they are bought.
+    advised = np.concatenate([plan.kept, plan.new, plan.removed])
+    order = np.append(np.argsort(advised)[: len(existing)], kept + advice.buying_order)
+    sites = advised[order]
+    xy = np.vstack([existing.xy, plan.after.xy[kept:][advice.buying_order]])
+    lon, lat = to_lon_lat(xy, layout.area.crs).T
+    ids = np.array(_ids(existing, count), dtype=object)
+    status = np.array(["existing"] * len(existing) + ["new"] * count, dtype=object)
+    status[plan.removed] = "removed"
+
+    moved_to, moved_from = np.full((2, len(sites)), "", dtype=object)
+    origins = plan.removed[advice.moved_to >= 0]
+    destinations = (
+        len(existing) + np.argsort(advice.buying_order)[advice.moved_to[advice.moved_to >= 0]]
+    )
+    moved_to[origins], moved_from[destinations] = ids[destinations], ids[origins]
+
+    def of_new(values: np.ndarray) -> np.ndarray:
+        return np.concatenate([np.full((len(existing), *values.shape[1:]), np.nan), values])
+
+    week = layout.sites.week
+    share_open = np.ones(len(sites)) if week is None else week.take(sites).share_open
+    columns = _own_columns(layout, sites)
+    others = advice.alternatives[advice.buying_order]
+    other_xy = layout.sites.xy[others]
+    other_places = to_lon_lat(other_xy.reshape(-1, 2), layout.area.crs).reshape(other_xy.shape)
+    other_columns = np.full((len(sites), others.shape[1], columns.shape[1]), "", dtype=object)
+    listed = _own_columns(layout, others.ravel()).reindex(columns=columns.columns, fill_value="")
+    other_columns[len(existing) :] = listed.to_numpy().reshape(count, *other_columns.shape[1:])
+    apart = np.linalg.norm(other_xy - xy[len(existing) :, None], axis=2)
+    pair = ("site", "alternative")
+    return {
+        "id": described("site", ids, "the AED's identifier", None),
+        "site_status": described("site", status, "existing, new or removed", None),
+        "lon": described("site", lon, "longitude, WGS84", "degrees_east"),
+        "lat": described("site", lat, "latitude, WGS84", "degrees_north"),
+        "site_x": described("site", xy[:, 0], "easting in the area's projection", "m"),
+        "site_y": described("site", xy[:, 1], "northing in the area's projection", "m"),
+        "contribution": described("site", advice.contribution[order], "coverage lost without it"),
+        "order": described("site", of_new(np.arange(1.0, count + 1)), "place in the buying order"),
+        "gain": described(
+            "site", of_new(np.diff(advice.coverage_by_count)), "coverage added when bought in order"
+        ),
+        "moved_to": described("site", moved_to, "the new site of a removed AED", None),
+        "moved_from": described("site", moved_from, "the removed AED that a new site gets", None),
+        "share_open": described("site", share_open, "share of arrests during its opening hours"),
+        "cabinet_gain": described(
+            "site", advice.cabinet_gain[order], "coverage gained if it were always open"
+        ),
+        "column": described("column", list(columns), "a column of the user's files", None),
+        "site_columns": described(("site", "column"), columns, "the user's own values", None),
+        "alternative_lon": described(
+            pair, of_new(other_places[..., 0]), "longitude", "degrees_east"
+        ),
+        "alternative_lat": described(
+            pair, of_new(other_places[..., 1]), "latitude", "degrees_north"
+        ),
+        "alternative_distance": described(
+            pair, of_new(apart), "distance from the chosen site", "m"
+        ),
+        "alternative_cost": described(
+            pair,
+            of_new(advice.alternative_cost[advice.buying_order]),
+            "coverage lost by using it instead",
+        ),
+        "alternative_columns": described(
+            (*pair, "column"), other_columns, "the user's own values", None
+        ),
+    }
+
+
+def _ids(existing: Sites, new: int) -> list[str]:
+    """The user's own where the file has a complete, unique id column; else from the row number."""
+    fresh = [f"new-{number}" for number in range(1, new + 1)]
+    table = pd.DataFrame() if existing.columns is None else existing.columns
+    for name in sorted(table.columns, key=lambda name: name != "id"):
+        if str(name).strip().lower() == "id":
+            own = _text(table[[name]])[name].tolist()
+            if all(own) and len({*own, *fresh}) == len(own) + new:
+                return own + fresh
+    rows = (
+        existing.rows if len(set(existing.rows)) == len(existing) else range(1, len(existing) + 1)
+    )
+    return [f"existing-{row}" for row in rows] + fresh
+
+
+def _own_columns(layout: Layout, sites: np.ndarray) -> pd.DataFrame:
+    """The user's columns of both files, a row per site. Existing sites must come first."""
+    count = len(layout.existing)
+    groups = (
+        (layout.area.existing, sites[sites < count]),
+        (layout.candidates, sites[sites >= count] - count),
+    )
+    tables = [
+        pd.DataFrame(index=rows) if group.columns is None else _text(group.columns.iloc[rows])
+        for group, rows in groups
+    ]
+    return _text(pd.concat(tables, ignore_index=True))
+
+
+def _text(table: pd.DataFrame) -> pd.DataFrame:
+    # netCDF ends a string at a null character.
+    return table.astype(object).map(
+        lambda cell: "" if pd.isna(cell) else str(cell).replace("\0", "")
+    )

@@ -1,0 +1,49 @@
+"""Datasets to netCDF and back."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from aedmodel.errors import InputError
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+FORMAT_VERSION = 1
+
+
+def save(dataset: "xr.Dataset", path: Path) -> None:
+    """Not atomic: write it through `atomic.replacing`."""
+    encoding: dict[str, dict[str, object]] = {}
+    for name, variable in dataset.variables.items():
+        if variable.dtype.kind == "O" and not variable.size:
+            # Without a value, xarray cannot tell that the type is text.
+            dataset = dataset.assign({name: variable.astype(str)})
+        elif variable.dtype.kind == "f" and variable.ndim > 1 and variable.size:
+            encoding[str(name)] = {"zlib": True, "complevel": 1}
+        elif name in dataset.coords and variable.dtype.kind == "f":
+            encoding[str(name)] = {"_FillValue": None}
+    dataset.to_netcdf(path, engine="netcdf4", encoding=encoding)
+
+
+def load(path: str | os.PathLike[str]) -> "xr.Dataset":
+    """A stored result, whole and in memory, from its file or its folder."""
+    import xarray as xr
+
+    path = Path(path).expanduser()
+    if path.is_dir():
+        path = path / "result.nc"
+    if not path.is_file():
+        raise InputError(f"There is no result at {path}.")
+    try:
+        dataset = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} is not a readable netCDF file: {error}") from error
+    found = dataset.attrs.get("format_version")
+    if found is None:
+        raise InputError(f"{path} was not written by aedmodel: it has no format_version.")
+    if found > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format {found}, and this aedmodel reads up to {FORMAT_VERSION}. Upgrade."
+        )
+    return dataset

@@ -1,0 +1,117 @@
+"""The sites, their alternatives and the summary, as tables and text files."""
+
+import json
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+_NUMBER = re.compile(r"-\d+([.,]\d+)?")
+_FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")
+_SITE_FIELDS = (
+    "lon",
+    "lat",
+    "contribution",
+    "order",
+    "gain",
+    "moved_to",
+    "moved_from",
+    "share_open",
+    "cabinet_gain",
+)
+_WHOLE_NUMBERS = ("n_", "fewest_possible")
+
+
+def site_table(result: xr.Dataset) -> pd.DataFrame:
+    """A row per AED, with the user's own columns last."""
+    table = pd.DataFrame({"id": result["id"].values, "status": result["site_status"].values})
+    for name in _SITE_FIELDS:
+        table[name] = result[name].values
+    table["order"] = table["order"].astype("Int64")
+    return _finished(table, result, result["site_columns"].values)
+
+
+def alternative_table(result: xr.Dataset) -> pd.DataFrame:
+    """A row per alternative to a new site, nearest first."""
+    site, rank = np.nonzero(np.isfinite(result["alternative_cost"].values))
+    table = pd.DataFrame({"site": result["id"].values[site], "rank": rank + 1})
+    for name in ("lon", "lat", "distance", "cost"):
+        table[name] = result[f"alternative_{name}"].values[site, rank]
+    return _finished(table, result, result["alternative_columns"].values[site, rank], True)
+
+
+def _finished(
+    table: pd.DataFrame, result: xr.Dataset, own: np.ndarray, skip_empty: bool = False
+) -> pd.DataFrame:
+    """An own column whose name is taken gets the prefix `input_`, unless it says the same."""
+    table = table.round({"lon": 7, "lat": 7, "distance": 1}).round(8)
+    table["synthetic"] = bool(result.attrs["synthetic"])
+    names = [str(name) for name in result["column"].values]
+    added: dict[str, np.ndarray] = {}
+    for name, values in zip(names, own.T, strict=True):
+        given = values != ""
+        repeats_id = name == "id" and "id" in table and (table["id"][given] == values[given]).all()
+        if repeats_id or (skip_empty and not given.any()):
+            continue
+        free = name
+        while free in table or free in added or (free != name and free in names):
+            free = f"input_{free}"
+        added[free] = values
+    return pd.concat([table, pd.DataFrame(added, index=table.index, dtype=object)], axis=1)
+
+
+def as_text(cell: Any) -> Any:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    if isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell):
+        return f"'{cell}"
+    return cell
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """With a byte-order mark where Excel needs one to see that the file is UTF-8."""
+    guarded = table.astype(object).map(as_text).rename(columns=as_text)
+    # Quoting keeps a cell whole where a spreadsheet splits at semicolons or tabs instead.
+    risky = guarded.map(lambda cell: bool(re.search(r"[;\t]\s*[=+\-@]", str(cell)))).any(axis=None)
+    text = guarded.to_csv(index=False, lineterminator="\r\n", quoting=2 if risky else 0)
+    path.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+
+
+def write_geojson(table: pd.DataFrame, path: Path) -> None:
+    features = [
+        {
+            "type": "Feature",
+            "geometry": {"type": "Point", "coordinates": [row["lon"], row["lat"]]},
+            "properties": row,
+        }
+        for row in table.astype(object).where(table.notna(), None).to_dict("records")
+    ]
+    write_json({"type": "FeatureCollection", "features": features}, path)
+
+
+def write_json(content: dict[str, Any], path: Path) -> None:
+    text = json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False)
+    path.write_text(text + "\n", encoding="utf-8")
+
+
+def summary(result: xr.Dataset) -> dict[str, Any]:
+    """Every single number of the result; None where there is none."""
+    found: dict[str, Any] = {
+        "municipality": result.attrs["municipality"],
+        "synthetic": bool(result.attrs["synthetic"]),
+        "plan": result.attrs["plan"],
+        "solver": result.attrs["solver"],
+        "status": str(result["status"].item()),
+    }
+    for name, variable in result.data_vars.items():
+        if variable.ndim == 0 and "units" in variable.attrs:
+            value = float(variable)
+            whole = str(name).startswith(_WHOLE_NUMBERS)
+            found[str(name)] = (int(value) if whole else value) if math.isfinite(value) else None
+    stages = zip(result["stage"].values.tolist(), result["seconds"].values.tolist(), strict=True)
+    found["seconds"] = {stage: round(seconds, 3) for stage, seconds in stages}
+    found["warnings"] = result["warnings"].values.tolist()
+    return found

@@ -1,0 +1,37 @@
+"""The few lines that end a run."""
+
+from typing import Any
+
+import xarray as xr
+
+from aedmodel.results.tables import summary
+
+_ENDINGS = {"time_limit": ", stopped at its time limit", "interrupted": ", interrupted"}
+
+
+def result_lines(result: xr.Dataset) -> list[str]:
+    found = summary(result)
+    place = found["municipality"] + (" (synthetic town)" if found["synthetic"] else "")
+    removed = f", {found['n_removed']} removed" if found["n_removed"] else ""
+    lines = [f"{place}: {found['n_existing']} existing AEDs, {found['n_new']} new sites{removed}."]
+    if found["forecast_after"] is not None:
+        lines.append(
+            f"  Forecast for future arrests: {_change(found, 'forecast')} "
+            f"({found['forecast_level']:.0%} interval {found['forecast_after_low']:.1%} to "
+            f"{found['forecast_after_high']:.1%})"
+        )
+    if found["holdout_after"] is not None:
+        lines.append(f"  On {found['n_holdout']:,} held-out arrests: {_change(found, 'holdout')}")
+    lines.append(f"  Coverage of the risk model: {_change(found, 'coverage')}")
+    if found["fewest_possible"] is not None:
+        lines.append(f"  No plan reaches the target with fewer than {found['fewest_possible']}.")
+    proof = "no proof of quality"
+    if found["gap"] is not None:
+        proof = f"within {found['gap']:.3%} of the best plan on the candidate sites"
+    ending = _ENDINGS.get(found["status"], "")
+    lines.append(f"  Solver {found['solver']}{ending}: {proof} ({found['seconds']['solve']:.1f} s)")
+    return lines
+
+
+def _change(found: dict[str, Any], name: str) -> str:
+    return f"{found[f'{name}_before']:.1%} -> {found[f'{name}_after']:.1%}"

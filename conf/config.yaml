@@ -1,0 +1,72 @@
+defaults:
+  - _self_
+  - municipality: zaanstad
+  - coverage: linear
+  - transport: mixed
+  - distance: euclidean
+  - risk: adaptive
+  - demand: cells
+  - plan: add
+  - solver: ils
+  - override hydra/job_logging: none
+  - override hydra/hydra_logging: none
+
+seed: 0
+plugins: []  # modules to import, which register solvers or coverage shapes
+
+candidates:
+  spacing: 100  # metres between the sites of the grid
+  reach: null  # metres from an arrest that the grid extends; null: the largest cutoff
+  refine: false  # move the chosen sites off the grid
+  alternatives: 3  # nearby sites listed for each new one
+
+hours:
+  unreadable: open  # opening hours that cannot be read: open, closed or error
+
+evaluation:
+  years: 50000
+  arrests_per_year: null  # null: from the file's dates, or municipality.years
+  max_points: 5000000  # beyond this many arrests, years share their draws
+
+forecast:
+  enabled: auto  # auto: on real arrests only
+  folds: 10
+  level: 0.9  # of the interval
+
+report:
+  enabled: true
+  tiles: true  # a background map, fetched when the report is opened online
+
+limits:
+  file_megabytes: 2000
+  rows: 10000000
+  area_km2: 1000000
+  cells: 100000000
+  pairs: 400000000
+
+hydra:
+  # Microseconds and process keep runs that start together apart.
+  run:
+    dir: outputs/${now:%Y-%m-%d}/${now:%H-%M-%S-%f}-${process:}
+  sweep:
+    dir: outputs/${now:%Y-%m-%d}/${now:%H-%M-%S-%f}-${process:}
+  output_subdir: null  # result.nc holds the config
+  job:
+    name: aedmodel
+    chdir: false
+  help:
+    app_name: aedmodel
+    template: |
+      aedmodel decides where public defibrillators (AEDs) should go.
+
+        aedmodel municipality=custom municipality.arrests=calls.csv municipality.existing=aeds.xlsx plan.n=20
+        aedmodel solver=grasp coverage=sigmoid
+        aedmodel -m solver=greedy,grasp,highs coverage=linear,sigmoid
+
+      == Choices (group=option). The named municipalities are synthetic. ==
+
+      $APP_CONFIG_GROUPS
+      == Settings (key=value) ==
+
+      $CONFIG
+      --hydra-help lists the flags.

@@ -1,0 +1,4 @@
+# 1 / (1 + exp(steepness * (d / cutoff - midpoint)))
+name: sigmoid
+steepness: 12
+midpoint: 0.5

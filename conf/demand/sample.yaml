@@ -1,0 +1,2 @@
+name: sample
+size: 50000

@@ -1,0 +1,2 @@
+name: relocate
+n: null  # AEDs to place instead of the movable ones; null: as many

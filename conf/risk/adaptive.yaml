@@ -1,0 +1,2 @@
+name: adaptive
+column: null  # the count in municipality.population, if that is given

@@ -1,0 +1,2 @@
+name: kde
+bandwidth: null  # metres, or [x, y]; null: Botev's

@@ -1,0 +1,2 @@
+name: population
+column: null  # the count in municipality.population
