@@ -11,17 +11,9 @@ from aedmodel.coverage.hours_syntax import MINUTES, read_hours
 from aedmodel.errors import InputError
 from aedmodel.notices import tell, warn
 
-_DAY, _HOUR = np.divmod(np.arange(MINUTES) // 60, 24)
-# Histograms of the arrests' times, from flat to hourly, as the bin of each minute of the week.
-PROFILES = (
-    0 * _HOUR,
-    _HOUR // 6,
-    _HOUR,
-    _HOUR + 24 * (_DAY >= 5),
-    _HOUR // 6 + 4 * _DAY,
-    _HOUR + 24 * _DAY,
-)
-FLAT_PRIOR = 10.0  # arrests; without it, two that share an hour by chance would shape the week
+# Suppose that the share of arrests in a site's hours lies some 10 points from the share of time.
+# Counting tells it as well as that from about 20 arrests on.
+FLAT_PRIOR = 20.0
 TEXTS_LISTED = 25
 SITES_LISTED = 10
 
@@ -117,33 +109,19 @@ def read_week(
 def arrests_by_minute(minute_of_week: np.ndarray | None, weight: np.ndarray | None) -> np.ndarray:
     """The share of future arrests in each minute of the week.
 
-    It is the mix of `PROFILES` that best predicts each row from the others, so a few arrests
-    leave the week nearly flat, and many give it their own shape.
+    Arrests are counted by the hour, since their times are often rounded, and `FLAT_PRIOR` more
+    are spread evenly: a few leave the week nearly flat, and many give it their own shape.
     """
-    times = np.asarray([] if minute_of_week is None else minute_of_week, dtype=np.float64)
-    weight = np.ones(len(times)) if weight is None or not len(times) else np.asarray(weight)
-    known = np.isfinite(times) & (weight > 0)
-    if known.sum() < 2:
-        return np.full(MINUTES, 1 / MINUTES)
-    minutes = np.floor(times[known]).astype(np.int64) % MINUTES
-    weight = weight[known] / weight[known].mean()
-
-    densities, held_out = [], []
-    others = np.maximum(weight.sum() - weight, 1e-12)
-    for bins in PROFILES:
-        width = np.bincount(bins)[bins]
-        mass = np.bincount(bins[minutes], weight, minlength=bins[-1] + 1)[bins]
-        densities.append(mass / width / weight.sum())
-        held_out.append(np.maximum(mass[minutes] - weight, 0) / others * MINUTES / width[minutes])
-    likelihood = np.array(held_out)
-    likelihood[0] = 1.0
-
-    mix = np.full(len(PROFILES), 1 / len(PROFILES))
-    for _ in range(200):
-        mix *= likelihood @ (weight / (mix @ likelihood))
-        mix[0] += FLAT_PRIOR
-        mix /= mix.sum()
-    return mix @ np.array(densities)
+    counts = np.full(MINUTES // 60, FLAT_PRIOR * 60 / MINUTES)
+    if minute_of_week is not None:
+        minutes = np.asarray(minute_of_week, dtype=np.float64)
+        weight = np.ones(len(minutes)) if weight is None else np.asarray(weight, dtype=np.float64)
+        known = np.isfinite(minutes) & (weight > 0)
+        if known.any():
+            hour, weight = (minutes[known] // 60).astype(np.int64) % len(counts), weight[known]
+            # Kish's effective sample size, so that the weights' unit does not matter.
+            counts += np.bincount(hour, weight * weight.sum() / (weight @ weight), len(counts))
+    return np.repeat(counts / counts.sum() / 60, 60)
 
 
 def _report_unreadable(count: int, listing: str, unreadable: str) -> None:

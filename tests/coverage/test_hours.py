@@ -208,17 +208,17 @@ def test_many_arrests_shape_the_week_and_few_do_not():
     truth = np.where(OFFICE, 3.0, 1.0) / np.where(OFFICE, 3.0, 1.0).sum()
     many = rng.choice(MINUTE, 5000, p=truth).astype(float)
     assert read(["Mo-Fr 08:00-17:00"], many)[0].share_open == pytest.approx(
-        truth[OFFICE].sum(), abs=0.03
+        truth[OFFICE].sum(), abs=0.02
     )
     for few in (None, np.array([np.nan, 600]), np.array([600.0, 2300, 5200])):
         share = read(["Mo-Fr 08:00-17:00"], few)[0].share_open
-        assert share == pytest.approx(45 / 168, abs=0.08)
+        assert share == pytest.approx(45 / 168, abs=0.1)
 
 
 def test_the_arrests_weights_count():
     times = np.repeat([600.0, 60.0, np.nan], 200)
     week, _ = read(["Mo-Fr 08:00-17:00"], times, np.repeat([3, 1, 50], 200))
-    assert week.share_open == pytest.approx(0.75, abs=0.02)
+    assert week.share_open == pytest.approx((320 * 0.75 + 20 * 45 / 168) / 340)  # 320 = 800² / 2000
 
 
 def test_verona_is_read(data):

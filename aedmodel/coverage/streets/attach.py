@@ -10,11 +10,10 @@ from aedmodel.threads import blocks, map_threads
 
 BLOCK = 16_384
 CELLS_PER_SEGMENT = 2
-# A fragment is a piece that is short, both in itself and beside the longest piece.
-FRAGMENT_METRES = 1000.0
-FRAGMENT_SHARE = 0.1
 # A point passes over a fragment if the real network is at most this much farther away.
 FRAGMENT_PENALTY = 100.0
+# What a point adds to its distance from a segment with no way out, and one with no way in.
+ORIGIN, DESTINATION, NEAREST = (FRAGMENT_PENALTY, 0.0), (0.0, FRAGMENT_PENALTY), (0.0, 0.0)
 
 
 class Grid(NamedTuple):
@@ -28,7 +27,7 @@ class Grid(NamedTuple):
     start: np.ndarray
     segment: np.ndarray
     line: np.ndarray
-    """Per listing: x and y of the first end, the unit direction, the length, 1 for a fragment."""
+    """Per listing: x and y of the first end, the unit direction, the length, two flags."""
 
 
 class Attached(NamedTuple):
@@ -39,7 +38,8 @@ class Attached(NamedTuple):
     """Metres from the point to the segment."""
 
 
-def index_segments(network: Network) -> Grid:
+def index_segments(network: Network, fragment: np.ndarray) -> Grid:
+    """`fragment` flags the segments with no way out, and those with no way in."""
     start, length = network.xy[network.ends[:, 0]], network.lengths
     direction = (network.xy[network.ends[:, 1]] - start) / np.maximum(length, 1e-12)[:, None]
     low, extent = network.xy.min(axis=0), np.ptp(network.xy, axis=0)
@@ -64,9 +64,6 @@ def index_segments(network: Network) -> Grid:
     listings = np.sort(np.concatenate(keys))
     cell_of, listed = np.divmod(listings[np.diff(listings, prepend=-1) > 0], len(network))
 
-    piece = network.pieces()
-    size = np.bincount(piece, length)
-    fragment = size[piece] < min(FRAGMENT_METRES, FRAGMENT_SHARE * size.max())
     return Grid(
         float(low[0]),
         float(low[1]),
@@ -80,13 +77,13 @@ def index_segments(network: Network) -> Grid:
 
 
 def attach(
-    grid: Grid, points: np.ndarray, threads: int | None, penalty: float = FRAGMENT_PENALTY
+    grid: Grid, points: np.ndarray, role: tuple[float, float], threads: int | None
 ) -> Attached:
     count = len(points)
     attached = Attached(np.empty(count, np.int32), np.empty(count), np.empty(count))
 
     def work(block: tuple[int, int]) -> None:
-        _attach(grid, points, penalty, block[0], block[1], attached)
+        _attach(grid, points, role, block[0], block[1], attached)
 
     map_threads(work, blocks(count, BLOCK), threads)
     return attached
@@ -99,7 +96,12 @@ def _cell(metres: float, cell: float, count: int) -> int:
 
 @kernel(_nrt=False)
 def _attach(
-    grid: Grid, points: np.ndarray, penalty: float, first: int, stop: int, attached: Attached
+    grid: Grid,
+    points: np.ndarray,
+    role: tuple[float, float],
+    first: int,
+    stop: int,
+    attached: Attached,
 ) -> None:
     """Scan ever wider discs, until one holds the best segment found."""
     line, cell = grid.line, grid.cell
@@ -124,7 +126,7 @@ def _attach(
                     dx, dy = dx - along * line[listing, 2], dy - along * line[listing, 3]
                     if dx * dx + dy * dy < best * best:
                         offset = np.sqrt(dx * dx + dy * dy)
-                        score = offset + penalty * line[listing, 5]
+                        score = offset + role[0] * line[listing, 5] + role[1] * line[listing, 6]
                         if score < best:
                             best, best_listing, best_along = score, listing, along
                             best_offset = offset

@@ -8,6 +8,10 @@ from scipy.sparse import csr_array
 from aedmodel.coverage.streets.attach import Attached, Grid, index_segments
 from aedmodel.inputs.network import MODE_BITS, Network
 
+# A fragment is short both in itself and beside the longest piece of the network.
+FRAGMENT_METRES = 1000.0
+FRAGMENT_SHARE = 0.1
+
 
 class Graph(NamedTuple):
     """Each segment is an arc of both its nodes; against a one-way, the arc's cost is infinite."""
@@ -53,8 +57,30 @@ def build_layers(network: Network, names: list[str]) -> list[Layer]:
     for modes in groups.values():
         bit = MODE_BITS[names[modes[0]]]
         usable = network.take((network.forward | network.backward) & bit > 0)
-        layers.append(Layer(np.array(modes), _graph(usable, bit), index_segments(usable)))
+        graph = _graph(usable, bit)
+        layers.append(Layer(np.array(modes), graph, index_segments(usable, _fragments(graph))))
     return layers
+
+
+def _fragments(graph: Graph) -> np.ndarray:
+    """Per segment, whether no route leads from it to the real network, and none the other way.
+
+    The real network is every sizeable piece in which each node can be reached from each other.
+    """
+    from scipy.sparse.csgraph import connected_components, dijkstra
+
+    arcs = np.concatenate([graph.ends[graph.forward], graph.ends[graph.backward, ::-1]])
+    links = csr_array((np.ones(len(arcs)), tuple(arcs.T)), shape=(len(graph.start) - 1,) * 2)
+    count, piece = connected_components(links, connection="strong")
+    first, second = graph.ends.T
+    size = np.bincount(piece[first], graph.length * (piece[first] == piece[second]), count)
+    real = np.flatnonzero(size[piece] >= min(FRAGMENT_METRES, FRAGMENT_SHARE * size.max()))
+    way_out, way_in = (
+        np.isfinite(dijkstra(each, indices=real, min_only=True)) for each in (links.T, links)
+    )
+    left = (graph.forward & way_out[second]) | (graph.backward & way_out[first])
+    entered = (graph.forward & way_in[first]) | (graph.backward & way_in[second])
+    return ~np.column_stack([left, entered])
 
 
 def _graph(network: Network, bit: int) -> Graph:

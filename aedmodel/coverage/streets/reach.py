@@ -5,10 +5,11 @@ from scipy.sparse import csc_array, csr_array, hstack
 
 from aedmodel.coverage.curve import Curve, tabulate
 from aedmodel.coverage.euclidean import FEWER_PAIRS
-from aedmodel.coverage.streets.attach import Attached, attach
-from aedmodel.coverage.streets.graph import Bucketed, Layer, bucket, build_layers
+from aedmodel.coverage.streets.attach import DESTINATION, NEAREST, ORIGIN, Attached, attach
+from aedmodel.coverage.streets.graph import Layer, bucket, build_layers
 from aedmodel.coverage.streets.search import (
     Columns,
+    Trips,
     fill_columns,
     fill_nearest,
     fill_routes,
@@ -72,18 +73,15 @@ class Streets:
         if not len(points) or not len(sites):
             return csr_array((len(points), len(sites)), dtype=np.float32)
         points, sites = _metres(points), _metres(sites)
-        ends = [
-            (
-                layer,
-                bucket(self._attach_points(points, index), layer.graph),
-                attach(layer.grid, sites, self.threads),
-            )
-            for index, layer in enumerate(self._layers)
-        ]
+        work = []
+        for index, layer in enumerate(self._layers):
+            sources = attach(layer.grid, sites, ORIGIN, self.threads)
+            targets = bucket(self._attach_points(points, index), layer.graph)
+            work.append((layer, Trips(sources, sites, targets, points)))
         sizes: list[int] = []
 
         def build(block: tuple[int, int]) -> csc_array:
-            parts = [self._columns(*end, points, sites, block, sizes) for end in ends]
+            parts = [self._columns(layer, trips, block, sizes) for layer, trips in work]
             columns = sum(parts[1:], parts[0])
             sizes.append(columns.nnz)
             self._check_pairs(sum(sizes))
@@ -100,7 +98,7 @@ class Streets:
         if len(points) and len(sites):
             index = self._layer_of.get("foot", 0)
             _, graph, grid = self._layers[index]
-            sources = attach(grid, _metres(sites), self.threads)
+            sources = attach(grid, _metres(sites), ORIGIN, self.threads)
             search, targets = new_search(graph, len(sites)), self._attach_points(points, index)
             fill_nearest(graph, search, sources, bucket(sources, graph), targets, metres)
         return metres
@@ -126,9 +124,8 @@ class Streets:
             raise InputError(f"{len(origins)} origins need as many destinations.")
         lengths = {name: np.full(len(origins), np.inf) for name in self._names}
         for modes, graph, grid in self._layers:
-            starts, ends = (
-                attach(grid, _metres(xy), self.threads) for xy in (origins, destinations)
-            )
+            starts = attach(grid, _metres(origins), ORIGIN, self.threads)
+            ends = attach(grid, _metres(destinations), DESTINATION, self.threads)
             metres = np.empty(len(origins))
             fill_routes(graph, new_search(graph), starts, ends, metres)
             lengths.update({self._names[mode]: metres.copy() for mode in modes})
@@ -136,7 +133,7 @@ class Streets:
 
     def _offsets(self, points: np.ndarray) -> np.ndarray:
         points = _metres(points)
-        attached = [attach(layer.grid, points, self.threads, 0.0) for layer in self._layers]
+        attached = [attach(layer.grid, points, NEAREST, self.threads) for layer in self._layers]
         return np.min([each.offset for each in attached], axis=0)
 
     def _attach_points(self, points: np.ndarray, layer: int) -> Attached:
@@ -147,23 +144,17 @@ class Streets:
             known = {}
             self._remembered = [(points.copy(), known), *self._remembered][:REMEMBERED]
         if layer not in known:
-            known[layer] = attach(self._layers[layer].grid, points, self.threads)
+            known[layer] = attach(self._layers[layer].grid, points, DESTINATION, self.threads)
         return known[layer]
 
     def _columns(
-        self,
-        layer: Layer,
-        targets: Bucketed,
-        sources: Attached,
-        points: np.ndarray,
-        sites: np.ndarray,
-        block: tuple[int, int],
-        sizes: list[int],
+        self, layer: Layer, trips: Trips, block: tuple[int, int], sizes: list[int]
     ) -> csc_array:
         """One layer's coverage from a block of sites. `sizes` are those of the finished blocks."""
         modes, graph, _ = layer
         search, segments = new_search(graph), np.empty(len(graph.length), np.int32)
-        (first, stop), room = block, len(points) + PAIRS_PER_BUFFER
+        (first, stop), height = block, len(trips.point_xy)
+        room, shares, decays = height + PAIRS_PER_BUFFER, self._shares, self._decays
         buffer = Columns(
             np.zeros(stop - first + 1, np.int32),
             np.empty(room, np.int32),
@@ -172,12 +163,11 @@ class Streets:
         parts: list[csc_array] = []
         while first < stop:
             done = fill_columns(
-                *(graph, search, segments, modes, self._shares, self._decays),
-                *(targets, points, sources, sites, first, stop, buffer),
+                graph, search, segments, modes, shares, decays, trips, first, stop, buffer
             )
             start = buffer.start[: done + 1]
             filled = (buffer.cover[: start[-1]], buffer.point[: start[-1]], start)
-            parts.append(csc_array(filled, shape=(len(points), done), copy=True))
+            parts.append(csc_array(filled, shape=(height, done), copy=True))
             self._check_pairs(sum(sizes) + sum(part.nnz for part in parts))
             first += done
         return _side_by_side(parts)

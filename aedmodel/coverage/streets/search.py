@@ -22,6 +22,15 @@ class Search(NamedTuple):
     heap_node: np.ndarray
 
 
+class Trips(NamedTuple):
+    """From every site to every point, on one layer."""
+
+    sites: Attached
+    site_xy: np.ndarray
+    points: Bucketed
+    point_xy: np.ndarray
+
+
 class Columns(NamedTuple):
     """Part of a matrix, site by site."""
 
@@ -147,15 +156,13 @@ def fill_columns(
     modes: np.ndarray,
     shares: Table,
     decays: Table,
-    points: Bucketed,
-    point_xy: np.ndarray,
-    sites: Attached,
-    site_xy: np.ndarray,
+    trips: Trips,
     first: int,
     stop: int,
     columns: Columns,
 ) -> int:
     """Coverage by these modes from site `first` on, while room lasts. Gives the sites done."""
+    sites, site_xy, points, point_xy = trips
     limit = 0.0
     for mode in modes:
         limit = max(limit, decays.limit[mode])
@@ -175,10 +182,8 @@ def fill_columns(
                 if street > limit:
                     continue
                 point = points.point[place]
-                dx, dy = (
-                    point_xy[point, 0] - site_xy[site, 0],
-                    point_xy[point, 1] - site_xy[site, 1],
-                )
+                dx = point_xy[point, 0] - site_xy[site, 0]
+                dy = point_xy[point, 1] - site_xy[site, 1]
                 straight, cover = np.sqrt(dx * dx + dy * dy), 0.0
                 for mode in modes:
                     cover += look_up(shares, mode, straight) * look_up(decays, mode, street)

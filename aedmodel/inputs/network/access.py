@@ -27,9 +27,13 @@ BARRIERS = {
 # The most specific key decides. Only a mode's own keys can let it in; the wider ones only bar.
 OWN_KEYS = {FOOT: ("foot",), BIKE: ("bicycle",), CAR: ("motorcar", "motor_vehicle")}
 WIDER_KEYS = {FOOT: ("access",), BIKE: ("vehicle", "access"), CAR: ("vehicle", "access")}
-ALLOWED = {"yes", "designated", "official", "permissive", "destination", "customers", "dismount"}
+# A cyclist who is told to dismount or to use the side path still gets along the street.
+ALLOWED = {
+    *("yes", "designated", "official", "permissive", "destination", "customers"),
+    *("dismount", "use_sidepath"),
+}
 BARRED = {
-    *("no", "private", "permit", "use_sidepath", "military", "emergency"),
+    *("no", "private", "permit", "military", "emergency"),
     *("agricultural", "forestry", "delivery", "psv", "bus"),
 }
 CYCLEWAY_KEYS = ("cycleway", "cycleway:left", "cycleway:right", "cycleway:both")

@@ -71,7 +71,7 @@ def _report_fragments(network: Network, name: str, crs: pyproj.CRS, bounds: Boun
     """A piece that leaves the bounds may be joined outside them, and is not reported."""
     piece = network.pieces()
     length = np.bincount(piece, network.lengths)
-    outside = ((network.xy < bounds[:2]) | (network.xy > bounds[2:])).any(axis=1)
+    outside = np.asarray(((network.xy < bounds[:2]) | (network.xy > bounds[2:])).any(axis=1))
     leaves = np.bincount(piece, outside[network.ends].any(axis=1)) > 0
     others = np.argsort(-length, kind="stable")[1:]
     fragments = others[~leaves[others]]
