@@ -66,10 +66,16 @@ def test_a_finely_drawn_line_keeps_its_length():
 def test_a_file_in_another_projection(tmp_path, name):
     sides = shapely.MultiLineString([[(x, 0, 3), (x, 400, 9)] for x in (300, 700)])
     far = shapely.LineString([(9000, 0), (9500, 0)])
-    path = write(tmp_path / name, shapely.LineString(ROAD), None, sides, far)
+    path = write(tmp_path / name, shapely.LineString(ROAD), sides, far)
     network = read_network(path, CRS, (-100, -100, 2000, 2000))
     assert network.lengths.sum() == pytest.approx(1800, abs=0.1)
     assert route(network, (300, 400), (700, 400)) == pytest.approx(1200, abs=0.1)
+
+
+def test_features_that_are_no_lines_are_counted(tmp_path):
+    path = write(tmp_path / "roads.gpkg", shapely.LineString(ROAD), shapely.box(0, 0, 9, 9))
+    with pytest.warns(UserWarning, match="1 of 2 features are not lines"):
+        assert len(read_network(path, CRS, EVERYWHERE)) == 1
 
 
 def test_a_missing_projection_is_asked_for(tmp_path):

@@ -61,9 +61,12 @@ def _read_lines(source: Source, crs: pyproj.CRS, limits: Limits) -> np.ndarray:
             f"distance.network: {source.name} holds {kinds} shapes. Give the streets' centre "
             "lines, or an OpenStreetMap extract (.osm.pbf or .osm)."
         )
-    areas = np.count_nonzero(shapely.get_dimensions(shapes.to_numpy()) == 2)
-    if areas:
-        warn(f"{source.name}: only lines count as streets; polygons are left out ({areas:,}).")
+    others = np.count_nonzero((shapely.get_dimensions(shapes.to_numpy()) != 1) | shapes.is_empty)
+    if others:
+        warn(
+            f"{source.name}: {others:,} of {len(shapes):,} features are not lines, or have no "
+            "readable shape. Only lines count as streets."
+        )
     return shapely.transform(lines, lambda lon_lat: to_metres(lon_lat, crs))
 
 
