@@ -1,6 +1,7 @@
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -26,3 +27,55 @@ def data():
             pytest.fail(reason)
         pytest.skip(reason)
     return folder
+
+
+@pytest.fixture
+def area_of():
+    """An area from arrests in metres, and any other field of `Area`."""
+    from aedmodel.inputs.area import Area, Arrests, Sites
+    from aedmodel.inputs.projection import local_crs
+
+    def make(xy, weight=None, **fields):
+        xy = np.asarray(xy, dtype=float).reshape(-1, 2)
+        weight = np.ones(len(xy)) if weight is None else np.asarray(weight, dtype=float)
+        given = {"arrests": Arrests(xy, weight), "existing": Sites(np.empty((0, 2))), **fields}
+        return Area("Synthetic", local_crs(5, 52), synthetic=True, **given)
+
+    return make
+
+
+@pytest.fixture
+def said():
+    """The warnings and findings of the test."""
+    from aedmodel.notices import collecting
+
+    with collecting(quiet=True) as notices:
+        yield notices
+
+
+@pytest.fixture
+def point_file(tmp_path):
+    """A CSV file of synthetic points, given in metres from 5 E, 52 N, with any other columns."""
+    import pandas as pd
+
+    from aedmodel.inputs.projection import local_crs, to_lon_lat
+
+    def write(name, xy, /, **columns):
+        lon, lat = to_lon_lat(np.asarray(xy, dtype=float).reshape(-1, 2), local_crs(5, 52)).T
+        pd.DataFrame({"lon": lon, "lat": lat, **columns}).to_csv(tmp_path / name, index=False)
+        return tmp_path / name
+
+    return write
+
+
+@pytest.fixture
+def plan_from():
+    """A quick run on files, given by role."""
+    import aedmodel
+
+    def run(*overrides, **files):
+        paths = [f"municipality.{role}={path}" for role, path in files.items()]
+        quick = ["evaluation.years=50", "forecast.enabled=false"]
+        return aedmodel.run("municipality=custom", *paths, *quick, *overrides)
+
+    return run

@@ -91,7 +91,8 @@ def area(settings: Settings) -> Area:
         for role in ROLES
         if getattr(place, role) is not None
     }
-    if not isinstance(settings.risk, schema.WithPopulation) and sources.pop("population", None):
+    if not isinstance(settings.risk, schema.WithPopulation) and "population" in sources:
+        del sources["population"]
         warn(f"risk={settings.risk.name} makes no use of municipality.population.")
     return read_area(
         place.name or Path(place.arrests or place.population or "").stem,

@@ -88,7 +88,12 @@ class Exponential(Section):
     rate: Rates
 
 
-_SHAPES = {"linear": Section, "sigmoid": Sigmoid, "binary": Binary, "exponential": Exponential}
+_SHAPES: dict[str, type[Section]] = {
+    "linear": Section,
+    "sigmoid": Sigmoid,
+    "binary": Binary,
+    "exponential": Exponential,
+}
 
 
 class Mode(Section):

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from aedmodel.errors import InputError
 from aedmodel.inputs.area import Area
@@ -93,8 +94,6 @@ def _movable(layout: Layout) -> np.ndarray:
     aeds, region = layout.area.existing, layout.area.region
     movable = np.ones(len(aeds), dtype=bool) if aeds.movable is None else aeds.movable.copy()
     if region is not None:
-        import shapely
-
         land, excluded = layout.area.land, layout.area.excluded
         ours = land.holds(aeds.xy)
         if excluded is not None:

@@ -122,7 +122,7 @@ def _people(area: Area, targets: np.ndarray) -> tuple[list[Part], np.ndarray]:
         # A count at a point stands for its surroundings, by how much the arrests decide.
         neighbour = KDTree(points.centres).query(points.centres, k=2)[0][:, 1]
         spacing = float(np.median(neighbour)) if len(neighbour) > 1 else FALLBACK_METRES
-        widths = 4 * spacing / 2.0 ** np.arange(4)
+        widths = spacing * np.array([4, 2, 1, 1 / 2, 1 / 4, 1 / 8])
         unit = points.scaled(1 / points.mass.sum())
         blurred = [replace(unit, sigma=(w, w)).on(area.land) for w in widths.tolist()]
         mass = np.column_stack([part.mass for part in blurred])

@@ -82,12 +82,12 @@ def _merge_lightest(cells: Cells, size: int) -> Cells:
         return cells
     costs = []
     for level in range(1, MERGES + 1):
-        _, block = distinct(cells.index >> level)
+        _, block = distinct(cells.position >> level)
         costs.append(np.bincount(block, cells.mass)[block] * 4.0**level)
 
     def corners(threshold: float) -> np.ndarray:
         level = np.sum([cost <= threshold for cost in costs], axis=0)[:, None]
-        return (cells.index >> level) << level
+        return (cells.position >> level) << level
 
     thresholds = np.unique(np.quantile(np.concatenate(costs), np.linspace(0, 1, 129)))
     low, high = 0, len(thresholds) - 1
@@ -98,7 +98,7 @@ def _merge_lightest(cells: Cells, size: int) -> Cells:
             high = middle
         else:
             low = middle + 1
-    return merge(cells._replace(index=corners(thresholds[low])))
+    return merge(cells._replace(position=corners(thresholds[low])))
 
 
 def _by_place(demand: Demand) -> Demand:

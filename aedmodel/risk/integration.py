@@ -19,9 +19,9 @@ LEAST_PROBES = 100
 
 
 class Cells(NamedTuple):
-    """`index` counts cells from the origin along x and y; `centroid` is the centre of mass."""
+    """`position` counts cells from the origin along x and y; `centroid` is the centre of mass."""
 
-    index: np.ndarray
+    position: np.ndarray
     mass: np.ndarray
     centroid: np.ndarray
 
@@ -45,7 +45,7 @@ def integrate(risk: Risk, spacing: float, tiles: np.ndarray) -> Cells:
             found.append(Cells(*(values[on_land] for values in cells)))
     if risk.zones is not None:
         cells = _zone_cells(risk.zones, spacing)
-        wanted = np.isin(_key(cells.index // TILE), _key(tiles))
+        wanted = np.isin(_key(cells.position // TILE), _key(tiles))
         found.append(Cells(*(values[wanted] for values in cells)))
     if not found:
         return Cells(np.empty((0, 2), np.int64), np.empty(0), np.empty((0, 2)))
@@ -53,11 +53,11 @@ def integrate(risk: Risk, spacing: float, tiles: np.ndarray) -> Cells:
 
 
 def merge(cells: Cells) -> Cells:
-    """Cells with the same index become one, in rows from south to north."""
-    _, first, which = np.unique(_key(cells.index), return_index=True, return_inverse=True)
+    """Cells at one position become one, in rows from south to north."""
+    _, first, which = np.unique(_key(cells.position), return_index=True, return_inverse=True)
     mass = np.bincount(which, cells.mass)
     moments = [np.bincount(which, cells.mass * cells.centroid[:, axis]) for axis in (0, 1)]
-    return Cells(cells.index[first], mass, np.column_stack(moments) / mass[:, None])
+    return Cells(cells.position[first], mass, np.column_stack(moments) / mass[:, None])
 
 
 def _key(index: np.ndarray) -> np.ndarray:

@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+from scipy.stats import binomtest, permutation_test
+
+import aedmodel
+from aedmodel.evaluation.comparison import paired_permutation_test
+from aedmodel.evaluation.forecast import interval
+
+FORECAST = ("risk=historic", "forecast.enabled=true")
+APART = [[2000.0 * x, 2000.0 * y] for x in range(-2, 3) for y in range(-1, 2)]
+
+
+def test_arrests_that_never_recur_forecast_nothing_though_the_surface_promises_all(
+    plan_from, point_file
+):
+    result = plan_from(*FORECAST, "plan.n=15", arrests=point_file("a.csv", APART))
+    assert result["coverage_after"] == pytest.approx(1, abs=1e-4)
+    assert result["forecast_after"] == 0
+    assert 0.02 < result["forecast_after_high"] < 0.3
+
+
+def test_repeats_count_unless_they_are_one_call_recorded_twice(plan_from, point_file):
+    def forecast(dates):
+        arrests = point_file("a.csv", APART * 2, date=dates)
+        return plan_from(*FORECAST, "plan.n=15", arrests=arrests)["forecast_after"]
+
+    days = np.arange("2020-01-01", "2020-01-31", dtype="datetime64[D]")
+    assert forecast(days) == pytest.approx(1, abs=1e-4)
+    assert forecast([*days[:15], *days[:15]]) == 0
+
+
+def test_the_interval_is_wilsons_for_all_or_nothing_values():
+    found = interval(np.arange(2000) < 500, np.ones(2000), np.arange(2000), 0.9)
+    expected = binomtest(500, 2000).proportion_ci(0.9, "wilson")
+    assert found == pytest.approx((0.25, *expected), abs=1e-4)
+
+
+def test_the_interval_holds_a_skewed_mean_as_often_as_it_claims():
+    draws = np.random.default_rng(0).beta(0.5, 1.5, (1000, 100))
+    found = np.array([interval(values, np.ones(100), np.arange(100), 0.9) for values in draws])
+    assert np.mean((found[:, 1] <= 0.25) & (found[:, 2] >= 0.25)) == pytest.approx(0.9, abs=0.03)
+
+
+@pytest.mark.parametrize(("count", "tolerance"), [(10, 1e-12), (15, 0.02)])
+def test_the_permutation_test_agrees_with_scipy(count, tolerance):
+    differences = np.random.default_rng(1).normal(0.3, 1, count)
+    exact = permutation_test([differences], np.mean, permutation_type="samples", n_resamples=np.inf)
+    assert paired_permutation_test(differences) == pytest.approx(exact.pvalue, abs=tolerance)
+
+
+def test_comparing_risks_finds_the_one_that_foresees(point_file):
+    # Every address recurs, and a kernel of 2 km smears them into one heap.
+    arrests = point_file("a.csv", APART * 4)
+    found = aedmodel.compare_risks(
+        "municipality=custom",
+        f"municipality.arrests={arrests}",
+        "plan.n=15",
+        risks={"past": ["risk=historic"], "wide": ["risk=kde", "risk.bandwidth=2000"]},
+        folds=4,
+        repeats=1,
+    )
+    assert found["fold_coverage"].shape == (2, 1, 4)
+    assert found["coverage"].sel(risk="past") > 0.9
+    assert found["difference"].sel(risk="past", versus="wide") > 0.3
+    assert found["p_value"].sel(risk="past", versus="wide") < 0.001
+    assert found["p_value"].sel(risk="past", versus="past") == 1

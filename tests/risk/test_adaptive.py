@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+import shapely
+from scipy.spatial.distance import cdist
+
+from aedmodel.inputs.area import Population
+from aedmodel.risk.adaptive import adaptive
+from aedmodel.risk.likelihood import ladder_densities, mixture_weights
+
+
+def shares(risk):
+    return {part.sigma[0]: part.mass.sum() for part in risk.kernels}
+
+
+def register(rng, repeats=0):
+    villages = rng.uniform(0, 20_000, (25, 2))
+    homes = rng.choice(villages, 600) + rng.normal(0, 200, (600, 2))
+    return np.vstack([homes, rng.choice(homes[:10], repeats)])
+
+
+def test_held_out_densities_match_the_direct_sum():
+    rng = np.random.default_rng(0)
+    centres, mass = rng.normal(0, 500, (60, 2)), rng.random((60, 4))
+    squared = cdist(centres, centres, "sqeuclidean") + np.diag(np.full(60, np.inf))
+    expected = [
+        np.exp(-squared / 2 / width**2) @ mass[:, k] / (2 * np.pi * width**2)
+        for k, width in enumerate([800, 400, 200, 100])
+    ]
+    found = ladder_densities(centres, np.arange(60), centres, mass, 800.0)
+    np.testing.assert_allclose(found.T, expected, rtol=1e-6, atol=1e-15)
+
+
+def test_weights_of_disjoint_components_are_their_frequencies():
+    weights = mixture_weights(np.eye(2), np.array([29.0, 9.0]), np.ones(2))
+    assert weights == pytest.approx([0.75, 0.25], abs=1e-5)
+
+
+@pytest.mark.parametrize("repeats", [0, 400])
+def test_it_learns_the_share_of_repeats_and_the_size_of_villages(area_of, said, repeats):
+    found = shares(adaptive(area_of(register(np.random.default_rng(0), repeats))))
+    assert sum(found.values()) == pytest.approx(1)
+    assert found.pop(0) == pytest.approx(repeats / (600 + repeats), abs=0.02)
+    assert 60 < max(found, key=found.get) < 300
+    assert said.findings[0].startswith("Risk: ")
+
+
+def test_units_origin_and_row_order_do_not_matter(area_of, said):
+    rng = np.random.default_rng(1)
+    xy = register(rng, 100)
+    found = shares(adaptive(area_of(xy)))
+    moved = shares(adaptive(area_of(rng.permutation(xy) * 3.28 + [1e6, -777])))
+    assert list(moved) == pytest.approx([3.28 * width for width in found])
+    assert list(moved.values()) == pytest.approx(list(found.values()), abs=1e-6)
+
+
+def test_a_count_equals_repeated_rows(area_of, said):
+    xy = register(np.random.default_rng(2))[:50]
+    counts = np.arange(50) % 3 + 1
+    counted, repeated = adaptive(area_of(xy, counts)), adaptive(area_of(np.repeat(xy, counts, 0)))
+    assert counted.kernels[0].mass == pytest.approx(repeated.kernels[0].mass)
+    assert shares(counted) == pytest.approx(shares(repeated))
+
+
+@pytest.mark.parametrize("as_points", [False, True])
+def test_population_gets_the_weight_that_it_earns(area_of, said, as_points):
+    rng = np.random.default_rng(3)
+    corners = rng.uniform(0, 20_000, (200, 2))
+    blocks = shapely.box(*corners.T, *(corners + 200).T)
+    people = Population(shapely.centroid(blocks) if as_points else blocks, np.ones(200))
+
+    def weight(xy):
+        adaptive(area_of(xy, population=people))
+        return int(said.findings[-1].rpartition("; ")[2].partition("%")[0])
+
+    assert weight(rng.choice(corners, 100) + rng.uniform(0, 200, (100, 2))) > 85
+    assert weight(register(rng)) < 5

@@ -1,0 +1,63 @@
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import aedmodel
+
+SMALL = ["municipality=oostzaan", "evaluation.years=100", "plan.n=2"]
+
+
+def start(folder, *arguments):
+    command = [sys.executable, "-m", "aedmodel", *arguments]
+    pipe = subprocess.PIPE
+    return subprocess.Popen(command, cwd=folder, stdout=pipe, stderr=pipe, encoding="utf-8")
+
+
+def test_runs_started_together_keep_apart_agree_and_say_synthetic(tmp_path):
+    runs = [start(tmp_path, *SMALL, f"solver.threads={threads}") for threads in (1, 2)]
+    for run in runs:
+        printed, errors = run.communicate()
+        assert run.returncode == 0, errors
+        assert "synthetic" in printed
+    first, second = (path.parent for path in tmp_path.rglob("result.nc"))
+    assert (first / "sites.csv").read_bytes() == (second / "sites.csv").read_bytes()
+    for name in ("sites.csv", "sites.geojson", "alternatives.csv", "report.html"):
+        assert "synthetic" in (first / name).read_text("utf-8")
+    assert json.loads((first / "summary.json").read_text())["synthetic"] is True
+    assert (first / "map.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["plan.n=many"], "plan.n is 'many'"),
+        (["solver=best"], "no option 'best'"),
+        (["municipality=custom", "municipality.arrests=Zürich (1), b.csv"], "Zürich (1), b.csv"),
+        (["hydra.run.dir=file/out"], "hydra.run.dir"),
+    ],
+)
+def test_bad_input_exits_2_with_its_cause(tmp_path, arguments, message):
+    (tmp_path / "file").touch()
+    run = start(tmp_path, *arguments)
+    _, errors = run.communicate()
+    assert run.returncode == 2
+    assert message in errors
+    assert "Traceback" not in errors
+
+
+def test_run_writes_nothing(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert aedmodel.run(*SMALL)["n_new"] == 2
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_papers_method_scores_its_known_share_of_later_arrests(data, plan_from):
+    folder = data / "virginia_beach"
+    files = {"arrests": folder / "arrests_early.csv", "holdout": folder / "arrests_late.csv"}
+    result = plan_from("+experiment=paper", "plan.n=40", "solver.iterations=4", **files)
+    assert result["holdout_after"] == pytest.approx(0.165, abs=0.01)
+    assert result["n_holdout"] == 1210
+    assert np.isnan(result["bound"])
