@@ -1,10 +1,10 @@
-"""Vector files, through GDAL."""
-
-from pathlib import Path
+"""A file of shapes of any kind."""
 
 import geopandas as gpd
 
-from aedmodel.errors import InputError
+from aedmodel.inputs.positions import Located, locate
+from aedmodel.inputs.projection import WGS84
+from aedmodel.inputs.reference import crs_keys, parse_crs
 from aedmodel.inputs.source import Source
 from aedmodel.limits import DEFAULT_LIMITS, Limits
 
@@ -12,13 +12,17 @@ from aedmodel.limits import DEFAULT_LIMITS, Limits
 def read_layer(
     source: Source, default_crs: str | int | None = None, limits: Limits = DEFAULT_LIMITS
 ) -> gpd.GeoDataFrame:
-    """The features of a vector file, in WGS84."""
-    path = Path(source.path).expanduser()
-    if not path.exists():
-        raise InputError(f"{source.key('path')}: there is no file {source.path}.")
-    limits.check("file_megabytes", path.stat().st_size / 1e6, f"{source.name} is too large")
-    frame = gpd.read_file(path, layer=source.layer)
-    crs = source.crs or frame.crs or default_crs
-    if crs is None:
-        raise InputError(f"{source.name} states no coordinate system. Set {source.key('crs')}.")
-    return frame.set_crs(crs, allow_override=True).to_crs(4326)
+    """The features of a file in WGS84. `default_crs` is for projected numbers that state none."""
+    return as_frame(locate(source, parse_crs(default_crs, crs_keys(source)), limits))
+
+
+def as_frame(located: Located) -> gpd.GeoDataFrame:
+    table = located.table
+    frame = table.cells.copy()
+    for column in frame.columns[frame.dtypes == "object"]:
+        frame[column] = table.text(column)
+    name = "geometry"
+    while name in frame.columns:
+        name += "_text"
+    frame = frame.rename(columns={"geometry": name}).reset_index(drop=True)
+    return gpd.GeoDataFrame(frame, geometry=located.geometry, crs=WGS84)

@@ -1,22 +1,34 @@
 """One reader for every file of points."""
 
+import os
+from dataclasses import fields
 from typing import Any
 
 import geopandas as gpd
-import pandas as pd
 
-from aedmodel.inputs.layers import read_layer
+from aedmodel.errors import InputError
+from aedmodel.inputs.layers import as_frame
+from aedmodel.inputs.positions import as_points, locate
 from aedmodel.inputs.source import Source
+from aedmodel.limits import DEFAULT_LIMITS
 
 
-def read_points(path: Any, crs: str | int | None = None, **fields: Any) -> gpd.GeoDataFrame:
-    """The points of a file in WGS84, with its own columns."""
-    source = Source(str(path), crs=crs, **fields)
-    if not source.path.endswith(".csv"):
-        return read_layer(source)
-    cells = pd.read_csv(source.path, dtype=str, keep_default_na=False)
-    cells.index += 2
-    x = source.x or next(c for c in cells if c.lower() in ("lon", "long", "longitude", "x"))
-    y = source.y or next(c for c in cells if c.lower() in ("lat", "latitude", "y"))
-    points = gpd.points_from_xy(cells[x].astype(float), cells[y].astype(float))
-    return gpd.GeoDataFrame(cells, geometry=points, crs=crs or 4326).to_crs(4326)
+def read_points(
+    path: str | os.PathLike[str], crs: str | int | None = None, **options: Any
+) -> gpd.GeoDataFrame:
+    """The points of a table or a GIS file in WGS84, with the file's own columns.
+
+    `crs` is needed only for projected coordinates in a file that does not state its system.
+    `options` say what cannot be found from the file: the columns `x` and `y`, or `position` and
+    its `order`; `layer`, `encoding`, `decimal`, and `where="column=value"`.
+
+    Cells of text files and spreadsheets stay text, so that leading zeros last. An outline gives a
+    point inside it. Rows without a position are skipped, with a warning that lists them.
+    """
+    allowed = [field.name for field in fields(Source) if field.name not in ("path", "role")]
+    if unknown := sorted(set(options) - set(allowed)):
+        raise InputError(f"read_points has no option {unknown[0]!r}. It has {', '.join(allowed)}.")
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"read_points needs the path of a file, not a {type(path).__name__}.")
+    source = Source(os.fspath(path), crs=crs, **options)
+    return as_frame(as_points(locate(source, None, DEFAULT_LIMITS)))

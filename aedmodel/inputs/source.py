@@ -29,6 +29,8 @@ class Source:
     decimal: str | None = None
     """The decimal mark, "." or ",", for numbers such as 1,234 that can be read both ways."""
     dayfirst: bool | None = None
+    timezone: str | None = None
+    """The local zone, such as Europe/Amsterdam, for times that are stamped as UTC."""
     where: str | None = None
     """Only rows with `column=value` are read."""
     opening_hours: str | None = None

@@ -1,0 +1,240 @@
+"""Which columns hold a table's positions, and the numbers in them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyproj
+import shapely
+
+from aedmodel import notices
+from aedmodel.errors import InputError
+from aedmodel.inputs import cells, headers, numbers, vocabulary
+from aedmodel.inputs.reference import look_like_degrees, looks_swapped, parse_crs
+from aedmodel.inputs.table import Table, as_text, fold, is_blank, quoted
+
+SAMPLE_ROWS = 100
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Positions as the file has them, in its own coordinate system."""
+
+    columns: tuple[str, ...]
+    xy: np.ndarray
+    """A point for each row, NaN where there is none."""
+    shapes: np.ndarray | None = None
+    """Only where some are more than a point."""
+    crs: pyproj.CRS | None = None
+    order: str = "named"
+    """Whether x and y were "chosen" by the user, "named" by the file, "bare" or "assumed"."""
+    rank: int = 0
+
+    @property
+    def usable(self) -> np.ndarray:
+        """Which rows have two numbers. Zero is what geocoders write when they find nothing."""
+        placeholder = (self.xy == 0).all(axis=1)
+        if ((np.abs(self.xy) < 0.5).any(axis=1) & (self.xy != 0).all(axis=1)).sum() == 0:
+            zero = (self.xy == 0).any(axis=1)  # away from the equator and Greenwich, one will do
+            placeholder |= zero if zero.mean() < 0.25 else False
+        return np.isfinite(self.xy).all(axis=1) & ~placeholder
+
+    @property
+    def in_degrees(self) -> bool:
+        return self.usable.any() and look_like_degrees(self.xy[self.usable])
+
+
+def read_coordinates(table: Table, default_crs: pyproj.CRS | None) -> Reading:
+    source = table.source
+    if (source.x is None) != (source.y is None) or (source.x and source.position):
+        raise InputError(
+            f"{table.name}: set both {source.key('x')} and {source.key('y')}, or else only "
+            f"{source.key('position')}."
+        )
+    if source.x is not None and source.y is not None:
+        x, y = table.find(source.x, "x"), table.find(source.y, "y")
+        if x == y:
+            raise InputError(f"{source.key('x')} and {source.key('y')} are both {x!r}.")
+        return replace(_two_columns(table, x, y), order="chosen")
+    if source.position is not None:
+        return _one_column(table, table.find(source.position, "position"))
+    if table.shapes is not None:
+        return _from_shapes((), table.shapes, table.crs)
+    return _best(table, _readings(table), default_crs)
+
+
+def _from_shapes(columns: tuple[str, ...], shapes: np.ndarray, crs: pyproj.CRS | None) -> Reading:
+    bounds = shapely.bounds(shapes)
+    points_only = (shapely.get_type_id(shapes) <= shapely.GeometryType.POINT).all()
+    xy = bounds[:, :2] if points_only else (bounds[:, :2] + bounds[:, 2:]) / 2
+    return Reading(columns, xy, None if points_only else shapes, crs)
+
+
+def _two_columns(table: Table, x: str, y: str) -> Reading:
+    xy = np.column_stack([numbers.coordinates(table.cells[name]) for name in (x, y)])
+    reading = Reading((x, y), xy)
+    if not reading.in_degrees:
+        if (np.abs(xy) < 1000).any():  # 115.234 may then be 115234 m
+            metres = [numbers.quantities(table, name, large=True) for name in (x, y)]
+            return Reading((x, y), np.column_stack(metres))
+        return reading
+    first = int(np.argmax(reading.usable))
+    if [numbers.angle(as_text(table.cells[name].iloc[first]))[1] for name in (x, y)] == ["y", "x"]:
+        notices.warn(
+            f"{table.name}: by their letters, {x!r} holds latitudes and {y!r} longitudes. "
+            "They look swapped, and were read that way."
+        )
+        return Reading((y, x), xy[:, ::-1])
+    for axis, (name, side) in enumerate([(x, "west"), (y, "south")]):
+        if {side, side[0]} & set(headers.words(name)) and not (xy[:, axis] < 0).any():
+            notices.warn(f"{table.name}: {name!r} is taken as degrees {side}.")
+            xy[:, axis] *= -1
+    return reading
+
+
+def _one_column(table: Table, column: str) -> Reading:
+    texts, source = table.text(column), table.source
+    if any(map(cells.is_shape, _sample(table, column))):
+        shapes, codes = cells.shapes(texts)
+        if len(codes) > 1:
+            raise InputError(
+                f"{table.name}: {column!r} mixes the coordinate systems {quoted(sorted(codes))}. "
+                "A file must have one."
+            )
+        crs = parse_crs(codes.pop(), f"The SRID in {table.name}") if codes else None
+        return _from_shapes((column,), shapes, crs)
+    found = [cells.two_coordinates(text) for text in texts]
+    reading = Reading((column,), np.array([two[:2] for two in found]))
+    own = np.array([two.order for two in found])
+    order, how = headers.axis_order(column), "named"
+    if source.order is not None:
+        order, how = headers.axis_order(str(source.order)), "chosen"
+        if len(order) != 2:
+            raise InputError(
+                f"{source.key('order')} is {source.order!r}; it must be lat,lon or lon,lat."
+            )
+    elif len(order) != 2 or (reading.in_degrees and "xy" in fold(column)):  # "xy" says little
+        order, how = _likely_order(reading, own, texts)
+    turned = np.where(own == "", order, own) == "yx"
+    return replace(
+        reading, xy=np.where(turned[:, None], reading.xy[:, ::-1], reading.xy), order=how
+    )
+
+
+def _likely_order(reading: Reading, own: np.ndarray, texts: np.ndarray) -> tuple[str, str]:
+    unsaid = reading.usable & (own == "")
+    if not unsaid.any() or not reading.in_degrees:
+        return "xy", "named"
+    middle = np.median(reading.xy[unsaid], axis=0)
+    if np.abs(middle).max() > 90:
+        return "xy" if abs(middle[0]) > 90 else "yx", "named"
+    if looks_swapped(middle) or looks_swapped(middle[::-1]):
+        return "yx" if looks_swapped(middle) else "xy", "assumed"
+    # People and map sites write the latitude first; programs' [x, y] and x,y,z do not.
+    example = texts[np.argmax(unsaid)].strip()
+    return "xy" if example.startswith("[") or example.count(",") == 2 else "yx", "assumed"
+
+
+def _sample(table: Table, column: str) -> list[str]:
+    values = table.cells[column].dropna().to_numpy()
+    spread = values[:: max(1, len(values) // (10 * SAMPLE_ROWS))]
+    return [as_text(value) for value in spread if not is_blank(value)][:SAMPLE_ROWS]
+
+
+def _holds_positions(table: Table, column: str) -> bool:
+    def is_position(text: str) -> bool:
+        if cells.is_shape(text):
+            return True
+        first, second, order = cells.two_coordinates(text)
+        precise = first % 1 > 0 and second % 1 > 0 and (named or len(text) > 12)
+        return bool(order) or precise or (named and min(first, second) > 10_000)
+
+    named, sample = headers.names_position(column), _sample(table, column)
+    return bool(sample) and 2 * sum(map(is_position, sample)) >= len(sample)
+
+
+def _readings(table: Table) -> list[Reading]:
+    """Every way in which the table gives positions. Rank 0 is the plainest."""
+    pairs = headers.coordinate_pairs(table.columns)
+    if any(
+        {"min", "minutes", "minuten"} & set(headers.words(p.x)) and p.degrees for p in pairs
+    ) and any(p.degrees and (numbers.coordinates(table.cells[p.x]) % 1 == 0).all() for p in pairs):
+        raise InputError(
+            f"{table.name} has degrees and minutes in separate columns. Join them in one cell "
+            "for each coordinate, such as 52°26'28\"N."
+        )
+    readings = []
+    for pair in pairs:
+        reading = _two_columns(table, pair.x, pair.y)
+        bare = not pair.degrees and "x" in fold(pair.x)
+        rank = (0 if pair.plain else 4) + (0 if pair.degrees else 1)
+        readings.append(replace(reading, order="bare" if bare else "named", rank=rank))
+    wants_outlines = table.source.role in ("boundary", "exclude", "population", "network")
+    if wants_outlines or not any(r.rank < 2 and r.in_degrees and r.usable.all() for r in readings):
+        paired = {name for reading in readings if reading.usable.any() for name in reading.columns}
+        for column in table.columns:
+            if column not in paired and _holds_positions(table, column):
+                reading = _one_column(table, column)
+                rank = 2 + (reading.order == "assumed") + 4 * (not headers.names_position(column))
+                outlines = wants_outlines and reading.shapes is not None
+                readings.append(replace(reading, rank=-1 if outlines else rank))
+    return readings
+
+
+def _best(table: Table, readings: list[Reading], default_crs: pyproj.CRS | None) -> Reading:
+    source = table.source
+    filled = [reading for reading in readings if reading.usable.any()]
+    if not filled:
+        if readings and not all(table.blank(name).all() for name in readings[0].columns):
+            return readings[0]  # its cells are then reported
+        raise _no_coordinates(table)
+    given = parse_crs(source.crs, source.key("crs"))
+    if given is not None:
+        filled = [r for r in filled if r.in_degrees == given.is_geographic] or filled
+    elif default_crs is None:
+        filled = [r for r in filled if r.in_degrees or r.crs] or filled
+    best = min(
+        filled, key=lambda r: (r.rank >= 4, r.rank >= 0, -r.usable.sum(), not r.in_degrees, r.rank)
+    )
+    rivals = [r for r in filled if r is not best and r.in_degrees == best.in_degrees]
+    differing = [rival for rival in rivals if not _agree(best, rival)]
+    if equals := [r for r in differing if r.rank == best.rank or best.rank >= 4]:
+        listed = "; ".join(quoted(reading.columns) for reading in (best, *equals))
+        raise InputError(
+            f"{table.name} gives several positions for a row: {listed}. Choose with "
+            f"{source.key('x')} and {source.key('y')}, or with {source.key('position')}."
+        )
+    if differing:
+        notices.warn(
+            f"{table.name}: positions are taken from {quoted(best.columns)}, not from "
+            f"{quoted(differing[0].columns)}. To change that, set {source.key('x')} and "
+            f"{source.key('y')}."
+        )
+    return best
+
+
+def _agree(one: Reading, other: Reading) -> bool:
+    both = one.usable & other.usable
+    if one.shapes is not None or other.shapes is not None:
+        return one.shapes is None or other.shapes is None or one.columns == other.columns
+    ours, theirs = np.sort(one.xy[both]), np.sort(other.xy[both])
+    close = np.abs(ours - theirs).max(axis=1, initial=0) < (0.001 if one.in_degrees else 100)
+    return bool(both.any() and close.mean() > 0.9)
+
+
+def _no_coordinates(table: Table) -> InputError:
+    source = table.source
+    naming = (
+        f"If it has coordinates, name their columns in {source.key('x')} and {source.key('y')}, "
+        f"or in {source.key('position')}. Its columns are {quoted(table.columns)}."
+    )
+    if all(name.startswith("column") for name in table.columns):
+        return InputError(f"{table.name} has no header row to say which column is which. {naming}")
+    has_addresses = any(headers.mentions(name, vocabulary.ADDRESS) for name in table.columns)
+    found = (
+        "has addresses but no coordinates. It needs"
+        if has_addresses
+        else ("has no coordinates that can be recognised. A list of addresses needs")
+    )
+    return InputError(
+        f"{table.name} {found} geocoding first: add a longitude and a latitude to each row. {naming}"
+    )

@@ -1,0 +1,144 @@
+"""What every format is read into: cells by row number, perhaps with shapes."""
+
+import datetime as dt
+import json
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+import pyproj
+
+from aedmodel.errors import InputError
+from aedmodel.inputs.source import Source
+
+ROWS_LISTED = 30
+
+_NO_VALUE = frozenset({
+    "", "-", "--", ".", "?", "–", "—", "na", "n/a", "#n/a", "n.a.", "nan", "nat", "null", "<null>",
+    "none", "\\n", "unknown", "nvt", "n.v.t.", "onbekend", "k.a.", "unbekannt",
+})  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Table:
+    source: Source
+    cells: pd.DataFrame
+    """The index is the row as a spreadsheet shows it, or the feature counted from 1."""
+    shapes: np.ndarray | None = None
+    crs: pyproj.CRS | None = None
+    """The one that the file states."""
+    overlong: tuple[int, ...] = ()
+    """Rows with more cells than the header, whose values may stand in the wrong column."""
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    @property
+    def name(self) -> str:
+        return self.source.name
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.cells.columns)
+
+    def take(self, rows: np.ndarray) -> Self:
+        shapes = None if self.shapes is None else self.shapes[rows]
+        return replace(self, cells=self.cells.iloc[rows], shapes=shapes)
+
+    def text(self, column: str) -> np.ndarray:
+        return each_distinct(self.cells[column], as_text, object)
+
+    def blank(self, column: str) -> np.ndarray:
+        return each_distinct(self.cells[column], is_blank, bool)
+
+    def find(self, name: str, field: str) -> str:
+        """The column that the user means, whatever its letter case and spacing."""
+        for same in (str, fold):
+            for column in self.columns:
+                if same(column) == same(str(name)):
+                    return column
+        raise InputError(
+            f"{self.name} has no column {name!r} ({self.source.key(field)}). "
+            f"Its columns are {quoted(self.columns)}."
+        )
+
+    def rows(self, which: np.ndarray, *columns: str) -> str:
+        """The row numbers of a mask, with the first row's values as an example."""
+        listed = row_list(self.cells.index.to_numpy()[which])
+        if not columns:
+            return listed
+        first = self.cells[list(columns)].iloc[int(np.argmax(which))]
+        such_as = "such as " if which.sum() > 1 else ""
+        return f"{listed} ({such_as}{quoted(as_text(value) for value in first)})"
+
+
+def each_distinct(values: Any, convert: Callable[[Any], Any], dtype: Any) -> np.ndarray:
+    """Convert cells, each distinct value once: registers repeat themselves a lot."""
+    codes, distinct = pd.factorize(values)
+    converted = [convert(value) for value in distinct.tolist()]
+    converted.append(convert(""))  # missing values have the code -1
+    return np.array(converted, dtype=dtype)[codes]
+
+
+def as_text(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bool | np.bool_):
+        return "true" if value else "false"
+    if isinstance(value, float):
+        return "" if value != value else repr(float(value)).removesuffix(".0")
+    if isinstance(value, list | dict | np.ndarray):
+        plain = value.tolist() if isinstance(value, np.ndarray) else value
+        return json.dumps(plain, ensure_ascii=False)
+    if isinstance(value, dt.timedelta):
+        return str(value).zfill(8)
+    return "" if value is None or value is pd.NaT else str(value)
+
+
+def is_blank(value: Any) -> bool:
+    return as_text(value).strip().casefold() in _NO_VALUE
+
+
+def fold(text: str) -> str:
+    """Text without its letter case, character width and stray spaces."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def column_names(header: Sequence[Any], width: int) -> list[str]:
+    """A distinct name for every column."""
+    names: dict[str, None] = {}
+    for number in range(1, width + 1):
+        given = as_text(header[number - 1]) if number <= len(header) else ""
+        name = base = " ".join(given.replace("\ufeff", "").split()) or f"column{number}"
+        copy = 1
+        while name in names:
+            copy += 1
+            name = f"{base}_{copy}"
+        names[name] = None
+    return list(names)
+
+
+def counted(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'' if number == 1 else 's'}"
+
+
+def quoted(values: Iterable[Any], most: int = 40) -> str:
+    shown = [repr(text if len(text) <= 60 else text[:57] + "...") for text in map(str, values)]
+    more = f" and {len(shown) - most:,} more" if len(shown) > most else ""
+    return ", ".join(shown[:most]) + more
+
+
+def row_list(numbers: np.ndarray) -> str:
+    """Such as "rows 4, 7, 12-31"."""
+    numbers = np.unique(numbers)
+    starts = np.flatnonzero(np.r_[True, np.diff(numbers) > 1])
+    runs = np.split(numbers, starts[1 : ROWS_LISTED + 1])
+    parts = [
+        f"{run[0]}-{run[-1]}" if len(run) > ROWS_LISTED else ", ".join(map(str, run))
+        for run in runs[:ROWS_LISTED]
+    ]
+    more = f" and {len(runs[-1]):,} more" if len(runs) > ROWS_LISTED else ""
+    return f"row{'' if len(numbers) == 1 else 's'} {', '.join(parts)}{more}"
