@@ -1,0 +1,142 @@
+// The controls around the Bokeh map. The user's text reaches the page through textContent alone.
+(async () => {
+  const EARTH_RADIUS = 6378137;
+  const CLOSE_UP_METRES = 1500;
+  const TAP_PIXELS = 18;
+  const byId = (id) => document.getElementById(id);
+  const data = JSON.parse(byId("map-data").textContent);
+  const box = byId("map");
+  const controls = byId("layers").elements;
+
+  await Bokeh.embed.embed_item(data.item, "map");
+  const plot = Bokeh.documents[0].get_model_by_name("map");
+  const { x_range: across, y_range: up } = plot;
+  const layers = (name) => plot.renderers.filter((layer) => layer.name === name);
+  const show = (name, visible) => layers(name).forEach((layer) => (layer.visible = visible));
+  const style = (name, values) => layers(name).forEach((layer) => layer.glyph.setv(values));
+
+  // The view is a centre and a size of pixel, so that both axes always share a scale.
+  const centre = () => [(across.start + across.end) / 2, (up.start + up.end) / 2];
+  const pixel = () => (across.end - across.start) / box.clientWidth;
+  const stretch = (y) => Math.cosh(y / EARTH_RADIUS);
+  let shownPixel = 1;
+
+  function look([x, y], size) {
+    const [dx, dy] = [(size * box.clientWidth) / 2, (size * box.clientHeight) / 2];
+    if (!dx || !dy) return;
+    across.setv({ start: x - dx, end: x + dx });
+    up.setv({ start: y - dy, end: y + dy });
+  }
+
+  function lookAtAll() {
+    const [west, south, east, north] = data.home;
+    const size = Math.max((east - west) / box.clientWidth, (north - south) / box.clientHeight);
+    look([(west + east) / 2, (south + north) / 2], size);
+  }
+
+  function drawScale() {
+    const metresPerPixel = pixel() / stretch(centre()[1]);
+    const most = 110 * metresPerPixel;
+    const power = 10 ** Math.floor(Math.log10(most));
+    const metres = [5, 2, 1].map((step) => step * power).find((length) => length <= most);
+    byId("scale").style.width = `${metres / metresPerPixel}px`;
+    byId("scale").textContent = metres >= 1000 ? `${metres / 1000} km` : `${metres} m`;
+  }
+
+  const planned = () => controls.when?.value !== "before";
+  const wanted = (name) => Boolean(controls[name]?.checked);
+  let tilesAnswer = false;
+
+  function countInView(name) {
+    const { x = [], y = [] } = layers(name)[0]?.data_source.data ?? {};
+    const inside = (value, range) => value > range.start && value < range.end;
+    return x.filter((_, k) => inside(x[k], across) && inside(y[k], up)).length;
+  }
+
+  function refresh() {
+    if (!box.clientWidth) return;
+    shownPixel = pixel();
+    const small = box.clientWidth < 600;
+    const room = data.mostNumbered / (small ? 3 : 1);
+    const [sites, existing] = [countInView("new"), countInView("existing")];
+    const tiles = tilesAnswer && wanted("tiles");
+    style("new", { size: sites <= room ? 21 : sites <= 5 * room ? 10 : 6 });
+    style("existing", { size: existing > 5 * room ? 5 : small ? 7 : 9 });
+    style("removed", planned() ? { marker: "plus", size: 14 } : { marker: "square", size: 9 });
+    style("removed", { angle: planned() ? Math.PI / 4 : 0 });
+    style("risk", { fill_alpha: tiles ? 0.55 : 1 });
+    show("tiles", tiles);
+    show("ground", !tiles);
+    show("risk", wanted("risk"));
+    show("before", wanted("reach") && !planned());
+    show("after", wanted("reach") && planned());
+    show("new", planned());
+    show("changes", planned());
+    show("new labels", planned() && sites <= room);
+    show("gaps", planned() && wanted("gaps"));
+    show("gaps labels", planned() && wanted("gaps"));
+    if (data.probe) byId("credit").hidden = !tiles;
+    drawScale();
+  }
+
+  // A touch screen has no hover, so a tap shows the same text as the tooltip.
+  function pick(x, y, within) {
+    let found = null;
+    for (const layer of ["existing", "removed", "new", "gaps"].flatMap(layers)) {
+      const columns = layer.data_source.data;
+      if (!layer.visible || !columns.title) continue;
+      columns.title.forEach((title, k) => {
+        const distance = Math.hypot(columns.x[k] - x, columns.y[k] - y);
+        if (distance <= within) [found, within] = [[title, columns.detail[k]], distance];
+      });
+    }
+    byId("picked").hidden = !found;
+    found?.forEach((text, k) => (byId("picked").children[k].textContent = text));
+  }
+
+  // One tile of the whole world first: offline, the map then asks for nothing more.
+  function askForTiles() {
+    if (!data.probe || tilesAnswer || !wanted("tiles")) return;
+    const answer = (answered) => {
+      tilesAnswer = byId("offline").hidden = answered;
+      refresh();
+    };
+    if (!navigator.onLine) return answer(false);
+    const probe = new Image();
+    probe.onload = () => answer(true);
+    probe.onerror = () => answer(false);
+    probe.src = data.probe;
+  }
+
+  function goTo({ lon, lat }) {
+    const east = data.middleLon + ((Number(lon) - data.middleLon + 540) % 360) - 180;
+    const x = (EARTH_RADIUS * east * Math.PI) / 180;
+    const y = EARTH_RADIUS * Math.asinh(Math.tan((Number(lat) * Math.PI) / 180));
+    if (controls.when) controls.when.value = "after";
+    look([x, y], (CLOSE_UP_METRES * stretch(y)) / Math.min(box.clientWidth, box.clientHeight));
+    refresh();
+    pick(x, y, 1);
+    byId("where").scrollIntoView();
+  }
+
+  let waiting = 0;
+  for (const range of [across, up]) {
+    range.change.connect(() => (waiting ||= requestAnimationFrame(() => ((waiting = 0), refresh()))));
+  }
+  byId("layers").addEventListener("change", () => (askForTiles(), refresh()));
+  byId("zoom-in").addEventListener("click", () => look(centre(), pixel() / 2));
+  byId("zoom-out").addEventListener("click", () => look(centre(), pixel() * 2));
+  byId("zoom-home").addEventListener("click", lookAtAll);
+  plot.on_event("tap", ({ x, y }) => pick(x, y, TAP_PIXELS * pixel()));
+  document.addEventListener("click", ({ target }) => {
+    const button = target.closest(".go");
+    if (button) goTo(button.dataset);
+  });
+  window.addEventListener("online", askForTiles);
+
+  lookAtAll();
+  refresh();
+  new ResizeObserver(() => look(centre(), shownPixel)).observe(box);
+  askForTiles();
+  box.dataset.ready = "true";
+})();
