@@ -1,26 +1,31 @@
-"""Algorithm 1 of the paper."""
-
-import heapq
+"""Algorithm 1 of the paper, starting from the existing AEDs."""
 
 import numpy as np
 
 from aedmodel.problem import Problem
+from aedmodel.solvers.instance import Budget, Instance, whole_plan
+from aedmodel.solvers.plan import Plan, close_site, fill, loss_of
 from aedmodel.solvers.run import Run
 
 
 def greedy(problem: Problem, run: Run) -> None:
-    columns, weights = problem.coverage.tocsc(), problem.weights
-    best, sites = problem.cover(problem.existing), list(problem.existing)
-    heap = [(-gain, site) for site, gain in enumerate(weights @ columns)]
-    heapq.heapify(heap)
-    while heap and len(sites) < len(problem.existing) + problem.n:
-        site = heapq.heappop(heap)[1]
-        span = slice(columns.indptr[site], columns.indptr[site + 1])
-        rows, cover = columns.indices[span], columns.data[span]
-        gain = weights[rows] @ np.maximum(cover - best[rows], 0)
-        if heap and gain < -heap[0][0]:
-            heapq.heappush(heap, (-gain, site))
-        elif gain > 0:
-            best[rows] = np.maximum(best[rows], cover)
-            sites.append(site)
-    run.offer(sites)
+    """Open the site of highest gain, `n` times. Then make moves for as long as they gain.
+
+    A move opens one more site, and closes the existing one that is then missed least.
+    """
+    instance = Instance.of(problem, run.threads)
+    tiles, budget = instance.tiles, instance.budget
+    movable = np.setdiff1d(problem.existing, problem.fixed)
+    plan = fill(tiles, budget, Plan.of(tiles, movable))
+    sites, value = plan.sites, plan.value
+    one_more = Budget(budget.is_new, budget.total + 1, budget.most_new)
+    for _ in range(min(problem.moves, len(movable))):
+        run.offer(whole_plan(problem, sites), instance.at_least(value))
+        if run.out_of_time():
+            break
+        staying = movable[fill(tiles, one_more, plan).is_open[movable]]
+        close_site(tiles, plan, min(staying, key=lambda site: loss_of(tiles, plan, site)))
+        if plan.value <= value or not budget.allows(plan.sites):
+            break
+        sites, value = plan.sites, plan.value
+    run.offer(whole_plan(problem, sites), instance.at_least(value))

@@ -1,12 +1,14 @@
-"""The default solver. So far: the greedy plan, and the bound of opening every site."""
-
-import numpy as np
+"""The default solver: iterated local search, guided and certified by a Lagrangian bound."""
 
 from aedmodel.problem import Problem
-from aedmodel.solvers.greedy import greedy
-from aedmodel.solvers.run import Run
+from aedmodel.solvers.run import Run, check_number
+from aedmodel.solvers.search import Search
 
 
-def ils(problem: Problem, run: Run) -> None:
-    greedy(problem, run)
-    run.prove(problem.objective(np.arange(problem.coverage.shape[1])))
+def ils(problem: Problem, run: Run, patience: float = 1.0) -> None:
+    """`patience` multiplies the work without progress after which the search ends."""
+    Search(run).improve(patience)
+
+
+def check_ils(patience: float = 1.0) -> None:
+    check_number("patience", patience)

@@ -4,7 +4,6 @@ import inspect
 from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ import numpy as np
 from aedmodel.errors import InputError
 from aedmodel.notices import warn
 from aedmodel.problem import Problem, Solution, Status, site_indices, whole_number
-from aedmodel.solvers.run import SMALLEST_GAP, Run
+from aedmodel.solvers.run import SMALLEST_GAP, Run, check_number
 from aedmodel.solvers.tidy import tidy
 from aedmodel.threads import available_threads
 
@@ -128,12 +127,6 @@ def _check_settings(
     for name, value in (("threads", threads), ("iterations", iterations)):
         if value is not None:
             whole_number(name, value, least=1)
-
-
-def check_number(name: str, value: Any, most: float = np.inf) -> None:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= most:
-        allowed = f"from 0 to {most:g}" if np.isfinite(most) else "0 or more"
-        raise InputError(f"{name} is {value!r}; it must be a number, {allowed}.")
 
 
 def _module(name: str) -> Any:

@@ -1,9 +1,11 @@
 """One solve: its settings, and the best plan and bound so far."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
-from typing import Any
+from numbers import Real
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,6 +15,8 @@ from aedmodel.problem import Problem, site_indices
 
 # Gaps below this are rounding: kernels hold coverage in float32, and MIP solvers have tolerances.
 SMALLEST_GAP = 1e-6
+
+Result = TypeVar("Result")
 
 
 @dataclass
@@ -37,6 +41,7 @@ class Run:
     history: list[tuple[float, float, float]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
+        self.halt = np.zeros(1, dtype=bool)
         self._started = time.perf_counter()
         self._progress = Progress(self.solver)
 
@@ -61,6 +66,21 @@ class Run:
             bound = f", at most {self.bound:.3%}" if np.isfinite(self.bound) else ""
             self._progress.update(f"coverage {self.objective:.3%}{bound}")
         return self.timed_out
+
+    def side_by_side(self, tasks: Sequence[Callable[[], Result]]) -> list[Result]:
+        """The tasks' results, in order. They must end soon after `halt` is set.
+
+        This thread only waits, so that it notices Ctrl-C and the time limit at once.
+        """
+        with ThreadPoolExecutor(self.threads) as pool:
+            try:
+                futures = [pool.submit(task) for task in tasks]
+                while wait(futures, timeout=0.02).not_done:
+                    self.halt[0] |= self.out_of_time()
+            except BaseException:
+                self.halt[0] = True
+                raise
+        return [future.result() for future in futures]
 
     def offer(self, sites: Any, objective: float | None = None) -> None:
         """Keep these open sites, existing ones included, if they are the best so far.
@@ -90,3 +110,9 @@ class Run:
         if self.sites is not None:
             bound = min(self.bound, 1.0) if np.isfinite(self.bound) else np.nan
             self.history.append((self.seconds, self.objective, bound))
+
+
+def check_number(name: str, value: Any, most: float = np.inf) -> None:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= most:
+        allowed = f"from 0 to {most:g}" if np.isfinite(most) else "0 or more"
+        raise InputError(f"{name} is {value!r}; it must be a number, {allowed}.")
