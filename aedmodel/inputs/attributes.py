@@ -37,31 +37,18 @@ def _is_numeric(table: Table, column: str) -> bool:
 
 def read_weights(located: Located) -> np.ndarray:
     table, source = located.table, located.table.source
-    counts = " ".join(
-        prefix + word + suffix
-        for word in (
-            "arrests",
-            "arrest",
-            "cases",
-            "case",
-            "ohca",
-            "incidents",
-            "incident",
-            "events",
-        )
-        for prefix, suffix in (("n", ""), ("num", ""), ("numberof", ""), ("", "count"))
-    )
-    column = _column(table, "weight", f"{vocabulary.WEIGHT} {counts}")
+    column = _column(table, "weight", vocabulary.WEIGHT)
     if source.weight is None and (column is None or not _is_numeric(table, column)):
         _point_out_counts(located)
         column = None
     if column is None:
         return np.ones(len(table))
     weight = quantities(table, column)
+    once = f"To count every row once, set {source.setting('weight', 'none')}."
     if (bad := ~(weight >= 0)).any():
         raise InputError(
             f"{table.name}, column {column!r}, {table.rows(bad, column)}: a count or weight must "
-            f"be a number, 0 or more. To count every row once, set {source.setting('weight', 'none')}."
+            f"be a number, 0 or more. {once}"
         )
     if not weight.any():
         raise InputError(f"{table.name}: every count in {column!r} is 0, so there are no arrests.")
@@ -74,8 +61,7 @@ def read_weights(located: Located) -> np.ndarray:
                 "by it, or to none."
             )
         notices.tell(
-            f"{table.name}: each row counts as its {column!r}, {weight.sum():,.10g} in all. "
-            f"To count every row once, set {source.setting('weight', 'none')}."
+            f"{table.name}: each row counts as its {column!r}, {weight.sum():,.10g} in all. " + once
         )
     return weight
 
@@ -85,12 +71,13 @@ def _point_out_counts(located: Located) -> None:
     for column in table.columns:
         perhaps = headers.is_called(column, vocabulary.PERHAPS_WEIGHT)
         perhaps = perhaps or headers.mentions(column, "count aantal anzahl cases 件数")
-        if perhaps and column not in located.columns and _is_numeric(table, column):
-            if len(table) < 5 or table.cells[column].duplicated().any():  # else a row's number
-                notices.warn(
-                    f"{table.name}: every row counts once. If {column!r} holds numbers of arrests, "
-                    f"set {table.source.setting('weight', column)}."
-                )
+        if not perhaps or column in located.columns or not _is_numeric(table, column):
+            continue
+        if len(table) < 5 or table.cells[column].duplicated().any():  # else a row's number
+            notices.warn(
+                f"{table.name}: every row counts once. If {column!r} holds numbers of arrests, "
+                f"set {table.source.setting('weight', column)}."
+            )
 
 
 def read_people(located: Located, asked: str | None) -> np.ndarray:
@@ -115,7 +102,8 @@ def read_people(located: Located, asked: str | None) -> np.ndarray:
         such_as = f" (such as {table.text(column)[np.argmax(filled)]!r})" if filled.any() else ""
         notices.warn(
             f"{table.name}: {column!r} is empty, negative or no number{such_as} in "
-            f"{counted(missing.sum(), 'row')}, where nobody is taken to live: {table.rows(missing)}."
+            f"{counted(missing.sum(), 'row')}, where nobody is taken to live: "
+            f"{table.rows(missing)}."
         )
     return np.where(missing, 0.0, count)
 

@@ -1,6 +1,7 @@
 """Which columns hold a table's positions, and the numbers in them."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pyproj
@@ -29,18 +30,20 @@ class Reading:
     """Whether x and y were "chosen" by the user, "named" by the file, "bare" or "assumed"."""
     rank: int = 0
 
-    @property
+    @cached_property
     def usable(self) -> np.ndarray:
         """Which rows have two numbers. Zero is what geocoders write when they find nothing."""
-        placeholder = (self.xy == 0).all(axis=1)
-        if ((np.abs(self.xy) < 0.5).any(axis=1) & (self.xy != 0).all(axis=1)).sum() == 0:
-            zero = (self.xy == 0).any(axis=1)  # away from the equator and Greenwich, one will do
-            placeholder |= zero if zero.mean() < 0.25 else False
-        return np.isfinite(self.xy).all(axis=1) & ~placeholder
+        numeric, zero = np.isfinite(self.xy).all(axis=1), self.xy == 0
+        usable = numeric & ~zero.all(axis=1)
+        if (usable & zero.any(axis=1)).any():
+            # One zero will do, unless the rows are about Greenwich or the equator.
+            low, middle, high = np.quantile(self.xy[usable], [0.25, 0.5, 0.75], axis=0)
+            usable &= ~(zero & (np.abs(middle) > 10 * (high - low))).any(axis=1)
+        return usable
 
-    @property
+    @cached_property
     def in_degrees(self) -> bool:
-        return self.usable.any() and look_like_degrees(self.xy[self.usable])
+        return bool(self.usable.any()) and look_like_degrees(self.xy[self.usable])
 
 
 def read_coordinates(table: Table, default_crs: pyproj.CRS | None) -> Reading:
@@ -152,12 +155,19 @@ def _holds_positions(table: Table, column: str) -> bool:
     return bool(sample) and 2 * sum(map(is_position, sample)) >= len(sample)
 
 
+def _minutes_stand_apart(table: Table, pairs: list[headers.Pair]) -> bool:
+    angles = [pair.x for pair in pairs if pair.degrees]
+    return (
+        any(headers.mentions(name, "m min minutes minuten") for name in angles)
+        and any(not np.nansum(numbers.coordinates(table.cells[name]) % 1) for name in angles)
+        and len(angles) > 1
+    )
+
+
 def _readings(table: Table) -> list[Reading]:
     """Every way in which the table gives positions. Rank 0 is the plainest."""
     pairs = headers.coordinate_pairs(table.columns)
-    if any(
-        {"min", "minutes", "minuten"} & set(headers.words(p.x)) and p.degrees for p in pairs
-    ) and any(p.degrees and (numbers.coordinates(table.cells[p.x]) % 1 == 0).all() for p in pairs):
+    if _minutes_stand_apart(table, pairs):
         raise InputError(
             f"{table.name} has degrees and minutes in separate columns. Join them in one cell "
             "for each coordinate, such as 52°26'28\"N."
@@ -190,8 +200,11 @@ def _best(table: Table, readings: list[Reading], default_crs: pyproj.CRS | None)
     given = parse_crs(source.crs, source.key("crs"))
     if given is not None:
         filled = [r for r in filled if r.in_degrees == given.is_geographic] or filled
-    elif default_crs is None:
-        filled = [r for r in filled if r.in_degrees or r.crs] or filled
+    else:
+        certain = [reading for reading in filled if reading.in_degrees or reading.crs]
+        most = max(reading.usable.sum() for reading in filled)
+        if default_crs is None or any(2 * reading.usable.sum() > most for reading in certain):
+            filled = certain or filled
     best = min(
         filled, key=lambda r: (r.rank >= 4, r.rank >= 0, -r.usable.sum(), not r.in_degrees, r.rank)
     )
@@ -236,5 +249,6 @@ def _no_coordinates(table: Table) -> InputError:
         else ("has no coordinates that can be recognised. A list of addresses needs")
     )
     return InputError(
-        f"{table.name} {found} geocoding first: add a longitude and a latitude to each row. {naming}"
+        f"{table.name} {found} geocoding first: add a longitude and a latitude to each row. "
+        + naming
     )

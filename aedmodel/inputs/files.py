@@ -142,8 +142,9 @@ def _keep_to_boundary(files: dict[str, Rows], extent: Extent, faults: Faults) ->
             )
         elif role == "arrests" and not inside.all():
             notices.warn(
-                f"{located.table.name}: left out {(~inside).sum():,} of {counted(len(inside), 'row')} "
-                f"outside the boundary: {_outside(located, ~inside, extent)}."
+                f"{located.table.name}: left out {(~inside).sum():,} of "
+                f"{counted(len(inside), 'row')} outside the boundary: "
+                f"{_outside(located, ~inside, extent)}."
             )
         files[role] = files[role].take(inside)
 
@@ -247,7 +248,7 @@ def _with_population(area: Area, rows: Rows, extent: Extent) -> Area:
     if not kept.any():
         raise InputError(f"{table.name}: nobody lives in the area that is planned for.")
     shapes, count = shapely.normalize(shapes[kept]), rows.weight[kept]
-    order = np.lexsort([count, *shapely.bounds(shapes).T])
+    order = np.lexsort([count, *shapely.bounds(shapes).T[::-1]])
     return replace(area, population=Population(shapes[order], count[order]))
 
 
@@ -255,7 +256,7 @@ def _check_size(area: Area, main: Rows, limits: Limits) -> None:
     if area.region is not None:
         ground, what = area.region, "The boundary encloses"
     else:
-        people = [] if area.population is None else area.population.shapes
+        people = np.empty(0, object) if area.population is None else area.population.shapes
         ground = hull_of(np.vstack([area.arrests.xy, shapely.get_coordinates(people)]))
         what = f"The rows of {main.located.table.name} spread over"
         if area.population is not None and len(area.arrests):

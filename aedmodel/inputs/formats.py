@@ -31,8 +31,8 @@ _IN_ARCHIVES = (
 )
 _XML_ROOTS = {"kml": ".kml", "Document": ".kml", "gpx": ".gpx", "osm": ".osm"}
 _BINARY_STARTS = (b"\0\0\x27\x0a", b"SQLite format 3", b"fgb\x03")
-_GEOJSON = re.compile(r'"type"\s*:\s*"(Feature|FeatureCollection|Topology)"|"geometryType"\s*:')
-_BARE_GEOMETRY = re.compile(r'\s*\{\s*"(type"\s*:\s*"(Multi)?(Point|Polygon|LineS)|coordinates")')
+_JSON_FOR_GDAL = re.compile(r'"type"\s*:\s*"Topology"|"geometryType"\s*:\s*"esri')
+_FENCE_OR_COMMENT = re.compile(r"\A(?:\s*(?:```|//).*\n)+")
 
 
 def read_table(source: Source, limits: Limits) -> Table:
@@ -108,7 +108,7 @@ def _read_binary(path: Path, source: Source, limits: Limits, scratch: Path) -> T
     parts = _parts(path)
     if path.suffix.lower() == ".shp" and ".shx" not in [part.suffix.lower() for part in parts]:
         raise InputError(
-            f"{source.name} is one part of a shapefile. Put its .shx, .dbf and .prj files beside it."
+            f"{source.name} is one part of a shapefile. Put its .shx, .dbf and .prj beside it."
         )
     if re.search("[!;?#]", str(path)):  # pyogrio would take the path for a URL
         for part in parts:
@@ -118,11 +118,15 @@ def _read_binary(path: Path, source: Source, limits: Limits, scratch: Path) -> T
 
 
 def _read_text(text: str, source: Source, limits: Limits, scratch: Path) -> Table:
+    # Their lines stay, so that row numbers do.
+    text = _FENCE_OR_COMMENT.sub(lambda lines: "\n" * lines[0].count("\n"), text)
+    if "```" in text[-20:]:
+        text = text.rstrip().removesuffix("```")
     start = text[:10_000].lstrip()
-    if re.match(r'\x1e?(\{\s*["}]|\[\s*[{\]])', start):
-        if not (_GEOJSON.search(text) or _BARE_GEOMETRY.match(start)):
+    if re.match(r'\{\s*["}]|\[\s*[{\]]', start) or source.name.lower().endswith("json"):
+        if not _JSON_FOR_GDAL.search(start):
             return read_records(text, source, limits)
-        suffix = ".geojson"
+        suffix = ".json"
     elif re.match(r"<[?!]|<[\w:]+(\s+[\w:]+=|>\s*<)", start):
         root = re.search(r"<(?:\w+:)?(\w+)", re.sub(r"(?s)<!--.*?-->", "", start))
         suffix = _XML_ROOTS.get(root[1] if root else "", "")

@@ -96,7 +96,7 @@ def _unfused(word: str) -> list[str]:
         if len(entry) > 7 or _UNSPACED.match(entry):
             return [piece for part in (before, entry, after) if part for piece in _unfused(part)]
         if all(len(part) > 1 and part in neutral for part in rest) or (
-            len(rest) == 1 and axes.get(rest[0], ("", None))[1] == axes[entry][1]
+            len(rest) == 1 and rest[0] in axes and (len(word) > 3 or word in ("xy", "yx"))
         ):
             return [part for part in (before, entry, after) if part]
     return [word]
@@ -132,12 +132,12 @@ def axis_of(name: str) -> Axis | None:
 def coordinate_pairs(names: Sequence[str]) -> list[Pair]:
     """The columns that belong together as x and y."""
     groups: dict[tuple, dict[str, list[str]]] = defaultdict(lambda: {"x": [], "y": []})
+    letters: dict[tuple, str] = {("e",): "x", ("n",): "y"}  # as Swiss and Nordic grids have
     for name in names:
         if axis := axis_of(name):
             groups[axis.degrees, axis.owner][axis.axis].append(name)
-        elif (parts := words(name)) and parts[0] in ("e", "n"):  # as Swiss and Nordic grids have
-            if set(parts) <= known(vocabulary.COORDINATE):
-                groups[False, ("",)]["x" if parts[0] == "e" else "y"].append(name)
+        elif words(name)[:1] in letters and set(words(name)) <= known(vocabulary.COORDINATE):
+            groups[False, ("",)][letters[words(name)[:1]]].append(name)
     pairs = [
         Pair(x, y, degrees, not any(owner))
         for (degrees, owner), group in groups.items()

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from typing import Any
 
 import numpy as np
@@ -17,8 +17,8 @@ from aedmodel.limits import Limits
 TOP_ROWS = 100
 CHUNK_ROWS = 2_000
 
-_HAS_COORDINATES = re.compile(r"\d[.,]\d{3}|\d{5}|\d ?°|\(\s*-?\d[\d.]* -?\d")
-_NUMBER = re.compile(r"\s*[-+]?\d[\d.,]*\s*")
+_HAS_COORDINATES = re.compile(r"\d[.,．]\d{3}|\d{5}|\d ?[°度]|\(\s*-?\d[\d.]* -?\d")
+_IS_MEASURED = re.compile(r"\d[.,]\d{3}|\d°\s*\d|^\d{5,}$")
 
 Row = Sequence[Any]
 
@@ -35,10 +35,12 @@ def find_header(top: Sequence[Row], source: Source) -> int | None:
     named = [
         number
         for number, row in enumerate(rows)
-        if names_coordinates(row, source) and sum(map(_is_coordinate, row)) < 2
+        if names_coordinates(row, source) and not any(map(_IS_MEASURED.search, row))
     ]
-    if named:
-        return max(named, key=lambda number: len(rows[number]))
+    if named:  # a note above the table may name the columns too; a second table does not count
+        below = range(named[0], len(rows))
+        data_at = next((n for n in below if any(map(_IS_MEASURED.search, rows[n]))), len(rows))
+        return max((n for n in named if n < data_at), key=lambda number: len(rows[number]))
     widest = max(map(len, rows), default=0)
     data = (
         number
@@ -49,16 +51,17 @@ def find_header(top: Sequence[Row], source: Source) -> int | None:
     above = [number for number in range(start) if rows[number]]
     if not above:
         return None
-    return max(above, key=lambda n: (len(rows[n]), any(map(names_position, rows[n]))))
+    return max(above, key=lambda n: _header_like(rows[n]))
 
 
-def _is_coordinate(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell) and re.search(r"[.,]\d{3}", cell))
+def _header_like(row: list[str]) -> tuple[int, bool]:
+    wordy = [cell for cell in row if 2 * sum(map(str.isdigit, cell)) < len(cell)]
+    return len(wordy), any(map(names_position, wordy))
 
 
 def _holds_position(cell: str) -> bool:
     is_date = re.search(r"\d[./-]\d\d?[./-]\d", cell)
-    is_name = re.match(r"[^\W\d]\w*$", cell)
+    is_name = re.match(r"[A-Za-z_]\w*$", cell)
     return bool(_HAS_COORDINATES.search(cell)) and not is_date and not is_name
 
 
@@ -79,7 +82,8 @@ def tabulate(rows: Iterable[Row], source: Source, limits: Limits) -> tuple[Table
         total += len(filled)
         limits.check("rows", total, f"{source.name} has at least {total:,} rows")
         if filled:
-            blocks.append(pd.DataFrame([chunk[i] for i in filled], dtype=object))
+            columns = list(zip_longest(*(chunk[i] for i in filled)))
+            blocks.append(pd.DataFrame(np.array(columns, dtype=object).T, dtype=object))
             numbers.append(np.array(filled) + start + 1)
             lengths.append([len(chunk[i]) for i in filled])
         start += len(chunk)

@@ -9,7 +9,7 @@ import pandas as pd
 from aedmodel import notices
 from aedmodel.errors import InputError
 from aedmodel.inputs import dates, headers, vocabulary
-from aedmodel.inputs.table import Table, as_text, counted, each_distinct, is_blank, quoted
+from aedmodel.inputs.table import Table, as_text, each_distinct, is_blank, quoted
 
 # Above this share, 00:00 stands for "time unknown". Times rounded to the hour give 4%.
 MIDNIGHT_SHARE = 0.2
@@ -40,8 +40,8 @@ def read_moments(table: Table) -> Moments:
     if (undated := np.isnat(day)).any():
         example = quoted([texts[np.argmax(undated)]])
         notices.warn(
-            f"{table.name}: {counted(undated.sum(), 'row')} without a readable date in {label} "
-            f"still count, but not in the yearly spread: {table.rows(undated)} (such as {example})."
+            f"{table.name}: no readable date in {label}, {table.rows(undated)} "
+            f"(such as {example}). Those arrests count all the same."
         )
     minute[undated | whole_month] = np.nan
     midnight = minute == 0
@@ -168,7 +168,7 @@ def _days(table: Table, label: str, texts: np.ndarray) -> tuple[np.ndarray | Non
     if not readable.any():
         if _years(table) is None:
             notices.warn(
-                f"{table.name}: {label} holds no readable date, only such as {quoted(distinct[:3])}. "
+                f"{table.name}: {label} holds no readable date ({quoted(distinct[:3])}). "
                 "The yearly spread does without. Write dates as 2024-01-31."
             )
         return None, whole_month

@@ -44,6 +44,10 @@ class Located:
 def locate(source: Source, default_crs: pyproj.CRS | None, limits: Limits) -> Located:
     table = read_table(source, limits)
     reading = read_coordinates(table, default_crs)
+    if _ends_in_totals(reading):
+        notices.warn(f"{table.name}: skipped row {table.cells.index[-1]}, a total of the others.")
+        table = table.take(np.arange(len(table) - 1))
+        reading = replace(reading, xy=reading.xy[:-1])
     usable = reading.usable
     if not usable.any():
         raise InputError(_nothing_usable(table, reading))
@@ -61,10 +65,11 @@ def locate(source: Source, default_crs: pyproj.CRS | None, limits: Limits) -> Lo
         raise InputError(_nothing_usable(table, reading))
     _report_skipped(table, reading, placed)
     if reading.order == "assumed":
+        middle = globe.place(globe.median(lon_lat[placed]))
         notices.warn(
             f"{table.name}: {reading.columns[0]!r} does not say whether latitude or longitude "
-            f"comes first. As read, the rows lie around {globe.place(globe.median(lon_lat[placed]))}"
-            f". If that is wrong, set {source.key('order')} to lon,lat or lat,lon."
+            f"comes first. As read, the rows lie around {middle}. "
+            f"If that is wrong, set {source.key('order')} to lon,lat or lat,lon."
         )
     located = Located(table, lon_lat, reading.shapes, reading.columns, swap)
     located = located if placed.all() else located.take(placed)
@@ -120,6 +125,15 @@ def close_rings(shapes: np.ndarray) -> np.ndarray:
     return shapes
 
 
+def _ends_in_totals(reading: Reading) -> bool:
+    if len(reading.columns) != 2 or reading.usable.sum() < 3:
+        return False
+    total = np.nansum(reading.xy[:-1], axis=0)
+    largest = np.nanmax(np.abs(reading.xy[:-1]), axis=0)
+    far_out = np.abs(total).max() > 1.5 * largest.max() > 15  # by chance, 1 + 2 is 3 as well
+    return bool(far_out and np.allclose(reading.xy[-1], total, rtol=1e-6, atol=0))
+
+
 def _northing_first(table: Table, reading: Reading, crs: pyproj.CRS, swap: str) -> bool:
     xy, bare = reading.xy[reading.usable], reading.order == "bare"
     if crs.is_projected:
@@ -139,7 +153,7 @@ def _northing_first(table: Table, reading: Reading, crs: pyproj.CRS, swap: str) 
 def _swap_advice(source: Source, reading: Reading) -> str:
     if len(reading.columns) == 2:
         x, y = reading.columns
-        return f"To read them the other way, set {source.setting('x', y)} and {source.setting('y', x)}."
+        return f"To turn them round, set {source.setting('x', y)} and {source.setting('y', x)}."
     if reading.columns and reading.order == "assumed":
         return f"Set {source.key('order')} to lon,lat or lat,lon."
     return "Save the file with the longitude (x) first."

@@ -57,15 +57,15 @@ def choose_crs(table: Table, xy: np.ndarray, default: pyproj.CRS | None) -> pypr
                 f"is projected. {remedy} {source.key('crs')}."
             )
         return crs
-    # GeoJSON claims degrees whatever it holds.
-    crs = given or (table.crs if table.crs and table.crs.is_projected else default)
-    if crs is None or not crs.is_projected:
+    # Some formats claim degrees whatever they hold.
+    grid = given or (table.crs if table.crs and table.crs.is_projected else default)
+    if grid is None or not grid.is_projected:
         raise InputError(
             f"{table.name}: coordinates such as {example} are not degrees, and no projected "
             f"coordinate system (CRS) is stated. Set {crs_keys(source)} to its EPSG code, such as "
             "EPSG:28992. If they are meant as degrees, they have lost their decimal mark."
         )
-    return crs
+    return grid
 
 
 def _degrees_outside(crs: pyproj.CRS, xy: np.ndarray) -> float:

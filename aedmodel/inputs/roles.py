@@ -74,6 +74,7 @@ def read_rows(
         with faults.gathering():
             rows = replace(rows, moments=read_moments(located.table))
     if source.role == "existing":
+        _warn_if_a_plan(located)
         with faults.gathering():
             rows = replace(rows, movable=attributes.read_movable(located.table))
     if source.role in ("existing", "candidates"):
@@ -113,6 +114,16 @@ def _outlines_or_points(located: Located) -> Located:
     # A count is kept whole, so anything but an outline becomes one point.
     shapes[~flat] = shapely.centroid(shapes[~flat])
     return replace(located, shapes=shapes)
+
+
+def _warn_if_a_plan(located: Located) -> None:
+    table = located.table
+    is_plan = {"status", "contribution"} <= set(table.columns)
+    if is_plan and (removed := table.text("status") == "removed").any():
+        notices.warn(
+            f"{table.name} is an earlier plan, and the AEDs that it removes count as existing. "
+            f"To carry that plan out, delete {table.rows(removed)}."
+        )
 
 
 def _warn_if_coarse(located: Located) -> None:

@@ -1,4 +1,4 @@
-"""The formats that GDAL reads: GeoJSON, GeoPackage, shapefile, KML, GPX and others."""
+"""The formats that GDAL reads: GeoPackage, shapefile, KML, GPX and others."""
 
 import warnings
 from dataclasses import replace
@@ -26,7 +26,6 @@ _SHAPES_WANTED = {
     "candidates": ("Polygon", "Point"),
 }
 _KML_STYLING = ["tessellate", "extrude", "visibility", "drawOrder", "altitudeMode", "icon"]
-_JSON_DRIVERS = ("GeoJSON", "GeoJSONSeq")
 
 
 def read_vectors(path: Path, source: Source, limits: Limits) -> Table:
@@ -48,8 +47,7 @@ def read_vectors(path: Path, source: Source, limits: Limits) -> Table:
 
 
 def _read(path: Path, source: Source, limits: Limits) -> Table:
-    single = path.suffix == ".geojson"  # listing its layers would parse it once more
-    layers = {0: None} if single else dict(pyogrio.list_layers(path).tolist())
+    layers = [name for name, _ in pyogrio.list_layers(path)]
     infos = {
         name: pyogrio.read_info(
             path, layer=name, force_feature_count=len(layers) > 1, **_open(path)
@@ -59,7 +57,7 @@ def _read(path: Path, source: Source, limits: Limits) -> Table:
     if not infos:
         raise InputError(f"{source.name} holds no features.")
     driver = next(iter(infos.values()))["driver"]
-    chosen = list(infos) if single else _choose(infos, driver, source)
+    chosen = _choose(infos, driver, source)
     stated = sum(infos[name]["features"] for name in chosen)
     limits.check("rows", stated, f"{source.name} has {stated:,} features")
     frames = [_frame(path, name, infos[name], source) for name in chosen]
@@ -84,9 +82,8 @@ def _read(path: Path, source: Source, limits: Limits) -> Table:
 
 
 def _open(path: Path) -> dict[str, str]:
-    """Options that keep text as it was written, and reading off the network."""
-    options = {".geojson": {"DATE_AS_STRING": "YES"}, ".gml": {"DOWNLOAD_SCHEMA": "NO"}}
-    return options.get(path.suffix, {})
+    """Options that keep reading off the network."""
+    return {"DOWNLOAD_SCHEMA": "NO"} if path.suffix == ".gml" else {}
 
 
 def _stated_crs(text: str | None) -> pyproj.CRS | None:
@@ -137,9 +134,7 @@ def _frame(path: Path, layer: Any, info: dict, source: Source) -> pd.DataFrame:
         on_invalid="fix",
         **_open(path),
     )
-    # GDAL keeps a whole-number id apart from the other columns.
-    own_ids = info["driver"] in _JSON_DRIVERS and (frame.index != np.arange(len(frame))).any()
-    if (own_ids or info["fid_column"].lower() == "id") and "id" not in map(fold, frame.columns):
+    if info["fid_column"].lower() == "id" and "id" not in map(fold, frame.columns):
         frame.insert(0, "id", frame.index)
     return _decoded(frame, source) if undecoded else frame
 

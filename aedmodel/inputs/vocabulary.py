@@ -4,17 +4,18 @@ LONGITUDE = """
 lon lng long longitude longitudes longitud longitudine longitudinea longtitude longitute longi
 lengtegraad lengte längengrad laengengrad länge laenge lengdegrad lengde længdegrad længde
 lengdargráða pituusaste pituus pikkuskraad ilguma garums długość dlugosc délka dĺžka dolžina
-dužina hosszúság boylam bujur долгота довгота дължина μήκος الطول אורך ลองจิจูด 経度 经度 經度 경도
-東経
+dužina hosszúság boylam bujur долгота довгота дължина μήκος الطول אורך ลองจิจูด 経度 经度 經度
+경도 東経
 """
 LATITUDE = """
 lat latitude latitudes latitud latitudine latitudinea lattitude latitute lati breedtegraad breedte
 breitengrad breite breddegrad bredde breiddargráða leveysaste leveys laiuskraad platuma platums
-szerokość šířka širina szélesség enlem lintang широта ширина πλάτος العرض רוחב ละติจูด 緯度 纬度 위도
-北緯
+szerokość šířka širina szélesség enlem lintang широта ширина πλάτος العرض רוחב ละติจูด 緯度 纬度
+위도 北緯
 """
 EASTING = """
-x easting eastings east rechtswert ostwert ost öst øst oost östlig itä itäkoordinaatti este est leste
+x easting eastings east rechtswert ostwert ost öst øst oost östlig itä itäkoordinaatti este est
+leste
 """
 NORTHING = """
 y northing northings north hochwert nordwert nord norr noord nordlig pohjoinen pohjoiskoordinaatti
@@ -23,11 +24,11 @@ norte
 # Words that stand beside the above without saying whose position it is.
 COORDINATE = """
 coord coords coor coordinate coordinates coordinaat coordinaten coordinata coordenada coordenadas
-coordonnee coordonnees koord koordinat koordinate koordinaten koordinater koordinaatti koordinaatit
-współrzędna współrzędne souřadnice координата координаты 座標 坐標 坐标 좌표 geo gps wgs wgs84 epsg
-etrs utm rd lv bng osgb sweref twd lambert l dd dms dec decimal deg degree degrees grad graden gradi
-point pos position loc location geom geometry geographic geografische geographische geograficzna
-zeměpisná γεωγραφικό خط קו garis m meter meters metres wert n e in de
+coordonnee coordonnees koord koordinat koordinate koordinaten koordinater koordinaatti
+koordinaatit współrzędna współrzędne souřadnice координата координаты 座標 坐標 坐标 좌표 geo gps
+wgs wgs84 epsg etrs utm rd lv bng osgb sweref twd lambert l dd dms dec decimal deg degree degrees
+grad graden gradi point pos position loc location geom geometry geographic geografische
+geographische geograficzna zeměpisná γεωγραφικό خط קו garis m meter meters metres wert n e in de
 """
 POSITION = """
 coordinates coordinate coords coord coordinaten koordinaten koordinater coordonnees coordenadas
@@ -37,16 +38,16 @@ posizione localisation
 """
 ADDRESS = """
 address addr street postcode postal zip zipcode adres straat huisnummer adresse anschrift strasse
-plz rue indirizzo via direccion calle domicilio endereco morada adress gata osoite ulica adresa cím
-адрес διεύθυνση 住所 所在地 地址 주소
+plz rue indirizzo via direccion calle domicilio endereco morada adress gata osoite ulica adresa
+cím адрес διεύθυνση 住所 所在地 地址 주소
 """
 DATE = """
-date datetime timestamp datum data fecha dato tarih päivämäärä pvm dátum дата ημερομηνία 日付 年月日
-日時 年月 発生日 日期 날짜 일자 일시 dt
+date datetime timestamp datum data fecha dato tarih päivämäärä pvm dátum дата ημερομηνία 日付
+年月日 日時 年月 発生日 日期 날짜 일자 일시 dt
 """
 TIME = """
-time tijd tijdstip zeit uhrzeit zeitpunkt heure hora ora orario tid tidpunkt klokkeslett kellonaika
-godzina czas čas saat время 時刻 時間 时间 시간 시각
+time tijd tijdstip zeit uhrzeit zeitpunkt heure hora ora orario tid tidpunkt klokkeslett
+kellonaika godzina czas čas saat время 時刻 時間 时间 시간 시각
 """
 HOUR = "hour hr uur stunde"
 DAY = "day dag tag jour dia giorno 日"
@@ -55,13 +56,15 @@ YEAR = "year yr jaar jahr année año anno ano år vuosi rok год 年"
 # Dates of something other than the arrest.
 OTHER_DATE = """
 birth dob born geboorte geboortedatum geburt geburtsdatum naissance nacimiento nascita 生年月日
-modified edited edit updated update created creation export exported load mutatie wijziging änderung
-maj discharge death response responstijd duration delay elapsed travel zone
+modified edited edit updated update created creation export exported load mutatie wijziging
+änderung maj discharge death response responstijd duration delay elapsed travel zone
 """
 WEIGHT = """
-count counts weight weights frequency freq cases arrests ohca ohcas incidents events aantal gewicht
-anzahl fälle poids effectif cantidad casos peso conteggio casi antal antall liczba počet количество
-件数 건수
+count counts weight weights frequency freq cases arrests ohca ohcas incidents events aantal
+gewicht anzahl fälle poids effectif cantidad casos peso conteggio casi antal antall liczba počet
+количество 件数 건수 narrests ncases nohca nincidents nevents numarrests numcases numberofarrests
+numberofcases numberofincidents arrestcount casecount ohcacount incidentcount eventcount
+cardiacarrests
 """
 # A count, or else a row's number or a name: too uncertain to use unasked.
 PERHAPS_WEIGHT = "n number num total totaal nombre numero nb calls value w wt"
@@ -69,8 +72,8 @@ BODY_WEIGHT = "weight gewicht poids peso"
 POPULATION = """
 population pop inhabitants residents people persons inwoners inw bevolking einwohner einwohnerzahl
 ewz bevölkerung habitants habitantes población pob população abitanti popolazione residenti
-befolkning folkmängd invånare indbyggere innbyggere asukkaat väestö ludność obyvatel население nüfus
-人口 総人口 人口総数 jinko 인구
+befolkning folkmängd invånare indbyggere innbyggere asukkaat väestö ludność obyvatel население
+nüfus 人口 総人口 人口総数 jinko 인구
 """
 TOTAL = "total tot totaal aantal anzahl count number num nr no n of all sum gesamt totale"
 IDENTIFIER = """
@@ -78,17 +81,20 @@ id fid gid oid objectid code cod kod nr no index key zip postcode plz area lengt
 oppervlakte fläche km ha year jaar jahr density dichtheid dichte pct percent perc share z column
 """
 MOVABLE = """
-movable moveable relocatable canmove verplaatsbaar versetzbar verlegbar déplaçable movible spostabile
-flyttbar
+movable moveable relocatable canmove verplaatsbaar versetzbar verlegbar déplaçable movible
+spostabile flyttbar
 """
 OPENING_HOURS = """
 openinghours openinghour openhours openingtimes hours openingstijden openingsuren öffnungszeiten
-oeffnungszeiten horaires horairesdouverture horario horarios orari orario orariodiapertura öppettider
-åbningstider åpningstider aukioloajat godzinyotwarcia 利用可能時間 営業時間 openingho
+oeffnungszeiten horaires horairesdouverture horario horarios orari orario orariodiapertura
+öppettider åbningstider åpningstider aukioloajat godzinyotwarcia 利用可能時間 営業時間 openingho
 """
-YES = "yes y true t 1 x ja j oui si sim tak ano igen kyllä evet да waar wahr vrai vero はい 可 是"
+YES = """
+yes y true t 1 x ja j oui si sim tak ano igen kyllä evet да waar wahr vrai vero はい 可 是
+"""
 NO = """
-no n false f 0 nee nein nej nei non não nie ne nem ei hayır нет onwaar falsch faux falso いいえ 不可 否
+no n false f 0 nee nein nej nei non não nie ne nem ei hayır нет onwaar falsch faux falso いいえ
+不可 否
 """
 # Each month by the starts of its names.
 MONTHS = (

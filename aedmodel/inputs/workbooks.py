@@ -1,4 +1,4 @@
-"""Spreadsheets: xlsx through openpyxl, which knows how a cell is shown; the rest through calamine."""
+"""Spreadsheets: xlsx through openpyxl, which knows how a cell is shown; others through calamine."""
 
 import datetime as dt
 import re
