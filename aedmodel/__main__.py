@@ -1,26 +1,100 @@
 """The command line: arguments, errors and exit codes."""
 
-import logging
 import os
+import shlex
 import sys
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import hydra
+from hydra._internal.hydra import Hydra
+from hydra._internal.utils import create_config_search_path, get_args_parser
+from hydra.core.config_search_path import SearchPathQuery
+from hydra.core.global_hydra import GlobalHydra
 from hydra.core.hydra_config import HydraConfig
+from hydra.errors import MissingConfigException
+from hydra.types import RunMode
 from omegaconf import DictConfig
 
 from aedmodel.config import compose
 from aedmodel.config.arguments import for_hydra
 from aedmodel.errors import InputError
-from aedmodel.notices import log
+from aedmodel.job import run_job, showing_notices
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
+_QUESTIONS = (
+    "help",
+    "hydra_help",
+    "cfg",
+    "resolve",
+    "info",
+    "shell_completion",
+    "experimental_rerun",
+)
+_LAUNCHER_EXTRAS = {"joblib": "joblib", "submitit_local": "slurm", "submitit_slurm": "slurm"}
 
-@hydra.main(config_path=str(compose.CONF), config_name="config", version_base="1.3")
+
+def main() -> None:
+    sys.exit(exit_code(lambda: _dispatch(sys.argv[1:])))
+
+
+def exit_code(command: Callable[[], int], folder_key: str = "hydra.run.dir") -> int:
+    """Run a command with its notices shown, and what the user can mend told without a traceback."""
+    try:
+        with showing_notices():
+            return command()
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except OSError as error:
+        advice = f"If that is the output folder, choose another with {folder_key}."
+        print(f"Error: {error}. {advice}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return INTERRUPTED
+
+
+def _dispatch(arguments: list[str]) -> int:
+    flags = get_args_parser().parse_intermixed_args(arguments)
+    if flags.config_dir is not None:
+        compose.check_not_hidden(Path(flags.config_dir))
+    compose.load_plugins(compose.plugins_named(arguments))
+    name, single = flags.config_name or "config", for_hydra(flags.overrides)
+    with compose.explained(flags.overrides):
+        if any(getattr(flags, question) for question in _QUESTIONS):
+            # Hydra then raises its errors, and leaves the wording and the exit code to us.
+            os.environ["HYDRA_FULL_ERROR"] = "1"
+            sys.argv[1:] = [*(word for word in arguments if word not in flags.overrides), *single]
+            hydra.main(str(compose.CONF), "config", version_base="1.3")(_single_run)()
+            return 0
+        with _hydra(flags) as application:
+            several = for_hydra(flags.overrides, sweep=True)
+            if flags.multirun or application.get_mode(name, several) == RunMode.MULTIRUN:
+                return _sweep(application, name, several)
+            application.run(name, _single_run, single)
+            return 0
+
+
+@contextmanager
+def _hydra(flags: Namespace) -> Iterator[Hydra]:
+    """As `hydra.main` sets it up. That offers no way to see a sweep's jobs before they start."""
+    hydra.version.setbase("1.3")
+    search = create_config_search_path(str(Path(flags.config_path or compose.CONF).absolute()))
+    if flags.config_dir is not None:
+        own = f"file://{Path(flags.config_dir).absolute()}"
+        search.append("command-line", own, SearchPathQuery(provider="main"))
+    try:
+        yield Hydra.create_main_hydra2("aedmodel", search)
+    finally:
+        GlobalHydra.instance().clear()
+
+
 def _single_run(config: DictConfig) -> None:
     settings = compose.settings_from(config)
-    from aedmodel.job import run_job
     from aedmodel.results.terminal import result_lines
 
     folder = Path(HydraConfig.get().runtime.output_dir)
@@ -31,38 +105,25 @@ def _single_run(config: DictConfig) -> None:
         raise KeyboardInterrupt
 
 
-def main() -> None:
-    handler = logging.StreamHandler(sys.stderr)
-    log.addHandler(handler)
-    log.setLevel(logging.INFO)
-    log.propagate = False
+def _sweep(application: Hydra, config_name: str, overrides: list[str]) -> int:
     try:
-        _dispatch(sys.argv[1:])
-    except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        sys.exit(BAD_INPUT)
-    except OSError as error:
-        print(
-            f"Error: {error}. If that is the output folder, choose another with hydra.run.dir.",
-            file=sys.stderr,
-        )
-        sys.exit(BAD_INPUT)
-    except KeyboardInterrupt:
-        print("Interrupted.", file=sys.stderr)
-        sys.exit(INTERRUPTED)
+        master = application.compose_config(config_name, overrides, RunMode.MULTIRUN)
+    except MissingConfigException as error:
+        if extra := _LAUNCHER_EXTRAS.get(str(error.missing_cfg_file).rpartition("/")[2]):
+            raise InputError(f"That launcher needs: pip install 'aedmodel[{extra}]'") from error
+        raise
+    from aedmodel.sweeps.outputs import comparison_lines
+    from aedmodel.sweeps.sweep import run_sweep
 
-
-def _dispatch(arguments: list[str]) -> None:
-    for flag, value in zip(arguments, [*arguments[1:], ""], strict=False):
-        name, _, attached = flag.partition("=")
-        if name in ("--config-dir", "-cd"):
-            compose.check_not_hidden(Path(attached or value))
-    compose.load_plugins(compose.plugins_named(arguments))
-    # Hydra then raises its errors, and leaves the wording and the exit code to us.
-    os.environ["HYDRA_FULL_ERROR"] = "1"
-    sys.argv[1:] = for_hydra(arguments)
-    with compose.explained(arguments):
-        _single_run()
+    sweep = run_sweep(master, application.config_loader)
+    print("\n".join(comparison_lines(sweep.table)))
+    print(f"Files: {sweep.folder}")
+    if sweep.ending != "finished":
+        again = shlex.quote(f"hydra.sweep.dir={sweep.folder}")
+        print(f"To run only the jobs that are not done, repeat the command with {again}")
+    if sweep.ending == "interrupted":
+        raise KeyboardInterrupt
+    return {"finished": 0, "failed": FAILED, "bad_input": BAD_INPUT}[sweep.ending]
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 FORMAT_VERSION = 1
+SWEEP_FILE = "sweep.nc"
 
 
 def save(dataset: "xr.Dataset", path: Path) -> None:
@@ -27,12 +28,28 @@ def save(dataset: "xr.Dataset", path: Path) -> None:
 
 
 def load(path: str | os.PathLike[str]) -> "xr.Dataset":
-    """A stored result, whole and in memory, from its file or its folder."""
-    import xarray as xr
+    """A stored result or sweep, whole and in memory, from its file or its folder.
 
+    An unfinished sweep includes every job that has finished in the folders beside it.
+    """
     path = Path(path).expanduser()
     if path.is_dir():
-        path = path / "result.nc"
+        found = [path / name for name in ("result.nc", SWEEP_FILE) if (path / name).is_file()]
+        if len(found) != 1:
+            holds = "both result.nc and sweep.nc; name one" if found else "no result.nc or sweep.nc"
+            raise InputError(f"The folder {path} holds {holds}.")
+        path = found[0]
+    dataset = _read(path)
+    if "swept" not in dataset.attrs:
+        return dataset
+    from aedmodel.sweeps.table import brought_up_to_date
+
+    return brought_up_to_date(dataset, path.parent)
+
+
+def _read(path: Path) -> "xr.Dataset":
+    import xarray as xr
+
     if not path.is_file():
         raise InputError(f"There is no result at {path}.")
     try:

@@ -1,0 +1,140 @@
+"""A sweep from start to end: check every job, run those that are not done, and tabulate."""
+
+import shlex
+import signal
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import xarray as xr
+from hydra._internal.callbacks import Callbacks
+from hydra.core.config_loader import ConfigLoader
+from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.core.plugins import Plugins
+from hydra.types import HydraContext
+from omegaconf import DictConfig, open_dict
+
+import aedmodel
+from aedmodel.notices import log
+from aedmodel.results.atomic import check_writable
+from aedmodel.results.store import FORMAT_VERSION
+from aedmodel.sweeps.folders import assign_folders, is_done, stored_jobs
+from aedmodel.sweeps.grid import Axis, Job, checked_jobs, read_axes
+from aedmodel.sweeps.launch import Jobs, launch_all
+from aedmodel.sweeps.outputs import write_sweep
+from aedmodel.sweeps.record import FINISHED, JobRecord, read_record
+from aedmodel.sweeps.table import brought_up_to_date, empty_table
+from aedmodel.sweeps.worker import work
+
+Ending = Literal["finished", "failed", "bad_input", "interrupted"]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    table: xr.Dataset
+    folder: Path
+    ending: Ending
+    """`bad_input` where every job failed on its input."""
+
+
+def run_sweep(master: DictConfig, loader: ConfigLoader) -> Sweep:
+    """`master` is the config composed for a multirun, with Hydra's own part."""
+
+    def config_of(overrides: Sequence[str]) -> DictConfig:
+        config = loader.load_sweep_config(master, list(overrides))
+        with open_dict(config):
+            del config["hydra"]
+        return config
+
+    def name_of(job: Job, number: int) -> str:
+        if str(master.hydra.sweep._get_node("subdir")) == "${hydra.job.num}":
+            return str(number)
+        config = loader.load_sweep_config(master, list(job.overrides))
+        config.hydra.job.num = number
+        return Path(str(config.hydra.sweep.subdir)).as_posix()
+
+    axes = read_axes(master, loader)
+    jobs = checked_jobs(axes, config_of)
+    folder = Path(master.hydra.sweep.dir).absolute()
+    context = HydraContext(loader, Callbacks(master))
+    launcher = Plugins.instance().instantiate_launcher(context, work, master)
+    check_writable(folder)
+    stored = stored_jobs(folder)
+    names = assign_folders(jobs, folder, stored, name_of)
+    due = _due(jobs, folder, names, stored)
+    table = _planned(axes, jobs, names)
+    # Written now, it tells `load` of every job even if this process does not live to the end.
+    write_sweep(brought_up_to_date(table, folder), folder)
+
+    interrupted = False
+    try:
+        context.callbacks.on_multirun_start(master, config_name=master.hydra.job.config_name)
+        launch_all(launcher, master.hydra, due)
+        context.callbacks.on_multirun_end(master, config_name=master.hydra.job.config_name)
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        with _undisturbed():
+            table = brought_up_to_date(table, folder)
+            write_sweep(table, folder)
+    records = [read_record(folder / name) for name in names.values()]
+    return Sweep(table, folder, "interrupted" if interrupted else _ending(records))
+
+
+def _due(
+    jobs: Sequence[Job], sweep: Path, names: dict[str, str], stored: dict[str, JobRecord]
+) -> Jobs:
+    """The jobs left to run, their folders marked as theirs."""
+    due = {}
+    # One that was left half-way may be what killed the last sweep, so it goes last.
+    cut_off = {earlier.fingerprint for earlier in stored.values() if earlier.status == "started"}
+    for job in sorted(jobs, key=lambda job: job.fingerprint in cut_off):
+        name = names[job.fingerprint]
+        if name not in stored or not is_done(sweep / name, stored[name]):
+            JobRecord(job.fingerprint, job.label).write(sweep / name)
+            place = (f"hydra.sweep.dir={_literal(sweep)}", f"hydra.sweep.subdir={_literal(name)}")
+            due[sweep / name] = (*job.overrides, *place)
+    log.info("Sweep in %s: %d to run, %d already done.", sweep, len(due), len(names) - len(due))
+    if others := len(stored.keys() - set(names.values())):
+        log.info("Folders of jobs with other settings or inputs, kept but not listed: %d.", others)
+    return due
+
+
+def _literal(path: Path | str) -> str:
+    return QuotedString(str(path).replace("${", "\\${"), Quote.single).with_quotes()
+
+
+def _planned(axes: Sequence[Axis], jobs: Sequence[Job], names: dict[str, str]) -> xr.Dataset:
+    synthetic = any(job.synthetic for job in jobs)
+    columns: dict[str, list[Any]] = {
+        "synthetic": [job.synthetic for job in jobs],
+        "folder": [names[job.fingerprint] for job in jobs],
+        "fingerprint": [job.fingerprint for job in jobs],
+    }
+    attrs = {
+        "Conventions": "CF-1.8",
+        "title": "Sweep of AED plans" + (" (synthetic data)" if synthetic else ""),
+        "synthetic": int(synthetic),
+        "format_version": FORMAT_VERSION,
+        "aedmodel_version": aedmodel.__version__,
+        "overrides": shlex.join(axis.overrides[0] for axis in axes if not axis.swept),
+    }
+    return empty_table({axis.key: axis.values for axis in axes if axis.swept}, columns, attrs)
+
+
+def _ending(records: Sequence[JobRecord | None]) -> Ending:
+    if all(record and record.status in FINISHED for record in records):
+        return "finished"
+    return "bad_input" if all(record and record.bad_input for record in records) else "failed"
+
+
+@contextmanager
+def _undisturbed() -> Iterator[None]:
+    """People press Ctrl-C twice."""
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)

@@ -1,0 +1,80 @@
+"""One job of a sweep, in whichever process or machine the launcher gives it."""
+
+import logging
+import traceback
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from hydra.core.hydra_config import HydraConfig
+from omegaconf import DictConfig
+
+from aedmodel.config.compose import settings_from
+from aedmodel.errors import InputError
+from aedmodel.job import run_job, showing_notices
+from aedmodel.notices import log
+from aedmodel.results.folder import FILES
+from aedmodel.sweeps.fingerprint import checksum, fingerprint
+from aedmodel.sweeps.record import JobRecord, read_record
+
+# Series that mean the same in every job, and the name of their dimension in the sweep.
+_SERIES = {"percentile": "percentile", "distance": "distance_class", "stage": "stage"}
+
+
+def work(config: DictConfig) -> None:
+    """A failure goes into the job's record. Only Ctrl-C gets out, to stop the sweep."""
+    hydra = HydraConfig.get()
+    folder = Path(hydra.runtime.output_dir)
+    planned = read_record(folder)
+    if planned is None:
+        raise InputError(f"{folder} holds no job. Does this machine share the sweep's folder?")
+    file = logging.FileHandler(folder / "job.log", "w", encoding="utf-8")
+    with showing_notices(f"[{hydra.sweep.subdir}] ", file):
+        replace(planned, status="started").write(folder)
+        log.info("Starting %s", planned.label or "the job")
+        try:
+            ended = _run(config, folder, planned)
+        except KeyboardInterrupt:
+            ended = replace(planned, status="interrupted")
+        except InputError as error:
+            ended = replace(planned, status="failed", error=str(error), bad_input=True)
+        except (Exception, SystemExit) as error:
+            traceback.print_exc(file=file.stream)
+            ended = replace(planned, status="failed", error=f"{type(error).__name__}: {error}")
+        ended.write(folder)
+        log.info("Ended: %s", f"{ended.status}. {ended.error}".strip())
+    if ended.status == "interrupted":
+        raise KeyboardInterrupt
+
+
+def _run(config: DictConfig, folder: Path, planned: JobRecord) -> JobRecord:
+    for name in FILES:
+        (folder / name).unlink(missing_ok=True)
+    settings = settings_from(config)
+    result = run_job(settings, folder)
+    if result["status"] == "interrupted":
+        raise KeyboardInterrupt
+    if fingerprint(settings) != planned.fingerprint:
+        raise RuntimeError(
+            "An input file, a config or aedmodel changed after the sweep began. Run it again."
+        )
+    return replace(
+        planned,
+        status=str(result["status"].item()),
+        result_sha256=checksum(folder / "result.nc"),
+        figures=_figures(result),
+    )
+
+
+def _figures(result: xr.Dataset) -> dict[str, Any]:
+    figures = {}
+    for name, variable in result.data_vars.items():
+        if "units" in variable.attrs and variable.ndim <= 1 and set(variable.dims) <= set(_SERIES):
+            figures[str(name)] = {
+                "attrs": variable.attrs,
+                "data": np.ma.masked_invalid(variable.values).tolist(),
+                "labels": {_SERIES[str(dim)]: result[dim].values.tolist() for dim in variable.dims},
+            }
+    return figures

@@ -1,0 +1,93 @@
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+import xarray as xr
+from joblib.externals.loky import get_reusable_executor
+
+import aedmodel
+from aedmodel.threads import available_threads
+
+
+@pytest.fixture(autouse=True)
+def fresh_pool():
+    """joblib would keep its workers, and with them the last test's working directory."""
+    yield
+    get_reusable_executor(reuse=True).shutdown()
+
+
+def figures(folder):
+    return aedmodel.load(folder).drop_vars("seconds")
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+@pytest.mark.parametrize("launcher", ["cores", "submitit_local"])
+def test_results_equal_the_serial_ones(sweep, small, moody, launcher):
+    jobs = [*moody, "plan.n=1,2"]
+    sweep(*jobs)
+    # Without hydra.sweep.dir, whose default names the time and the process that started.
+    ran = sweep(*jobs, f"hydra/launcher={launcher}", base=[*small[:-1], "-m"])
+    (folder,) = Path("outputs").glob("*/*")
+    assert ran.code == 0 and sorted(ran.solved) == [1, 2]
+    assert ran.threads == {max(available_threads() // 2, 1)}
+    xr.testing.assert_identical(figures(folder), figures("out"))
+    assert "Risk:" in (folder / "1" / "job.log").read_text()
+
+
+@pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
+def test_a_process_that_dies_loses_no_other_job(sweep, moody, launcher, monkeypatch):
+    monkeypatch.setattr("submitit.Job._results_timeout_s", 0)
+    Path("die-1").touch()
+    pool = ["hydra.launcher.n_jobs=2"] if launcher == "joblib" else []
+    assert sweep(*moody, "plan.n=1,2", f"hydra/launcher={launcher}", *pool).code == 1
+    assert aedmodel.load("out")["status"].values.tolist() == ["failed", "feasible"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
+@pytest.mark.parametrize("launcher", ["basic", "submitit_local"])
+def test_ctrl_c_ends_the_jobs_and_keeps_what_finished(tmp_path, small, moody, launcher):
+    (tmp_path / "hang-2").touch()
+    command = [sys.executable, "-m", "aedmodel", "-m", *small, *moody, "plan.n=1,2"]
+    process = subprocess.Popen(
+        [*command, f"hydra/launcher={launcher}"],
+        cwd=tmp_path,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    )
+    try:
+        hanging, out = tmp_path / "hanging-2", tmp_path / "out"
+        wait_for(lambda: hanging.exists() and hanging.read_text())
+        wait_for(lambda: aedmodel.load(out)["status"][0] == "feasible")
+        assert aedmodel.load(out / "sweep.nc")["status"].values.tolist() == ["feasible", "started"]
+        worker = psutil.Process(int(hanging.read_text()))
+        process.send_signal(signal.SIGINT)
+        assert process.wait(30) == 130
+    finally:
+        process.kill()
+    assert not psutil.wait_procs([worker], 30)[1] or worker.status() == psutil.STATUS_ZOMBIE
+    stored = xr.load_dataset(out / "sweep.nc")
+    assert stored["status"].values.tolist() == ["feasible", "interrupted"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="stands in for sbatch with a shell script")
+def test_the_slurm_config_asks_for_one_array(sweep, tmp_path, monkeypatch):
+    for name in ("sbatch", "srun"):
+        (tmp_path / name).write_text(
+            '#!/bin/sh\n/bin/cp "$1" asked\necho no such queue >&2\nexit 1'
+        )
+        (tmp_path / name).chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    ran = sweep("plan.n=1,2,3", "hydra/launcher=slurm", "hydra.launcher.partition=short")
+    assert ran.code == 2 and "no such queue" in ran.err
+    for option in ("array=0-2", "cpus-per-task=4", "partition=short"):
+        assert f"#SBATCH --{option}" in Path("asked").read_text()

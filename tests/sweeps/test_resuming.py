@@ -1,0 +1,84 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import aedmodel
+from aedmodel.config.compose import compose
+from aedmodel.sweeps.fingerprint import fingerprint
+
+
+def column(name):
+    return aedmodel.load("out")[name].values.tolist()
+
+
+def test_a_changed_list_loses_no_job_and_keeps_no_stale_one(sweep, moody):
+    assert sweep(*moody, "plan.n=1,2,3").solved == [1, 2, 3]
+    assert sweep(*moody, "plan.n=4,3,1").solved == [4]
+    assert column("n_new") == [4, 3, 1]
+    assert column("folder") == ["3", "2", "0"]
+    assert sweep(*moody, "plan.n=1", "seed=0,1").solved == [1]
+    assert sweep(*moody, "plan.n=2,1").solved == []
+    assert column("n_new") == [2, 1]
+
+
+def test_a_failed_job_loses_no_other_and_is_tried_again(sweep, moody):
+    Path("fail-2").touch()
+    ran = sweep(*moody, "plan.n=1,2,3")
+    assert ran.code == 1 and "ZeroDivisionError: out of luck" in ran.out
+    assert "Traceback" in Path("out/1/job.log").read_text()
+    assert column("status") == ["feasible", "failed", "feasible"]
+    Path("fail-2").unlink()
+    ran = sweep(*moody, "plan.n=1,2,3")
+    assert (ran.code, ran.solved, column("error")) == (0, [2], [""] * 3)
+
+
+def test_an_interrupted_solve_stops_the_sweep_and_is_not_done(sweep, moody):
+    Path("interrupt-2").touch()
+    ran = sweep(*moody, "plan.n=1,2,3")
+    assert (ran.code, ran.solved) == (130, [1, 2])
+    stored = xr.load_dataset("out/sweep.nc")
+    assert stored["status"].values.tolist() == ["feasible", "interrupted", "pending"]
+    np.testing.assert_array_equal(stored["n_new"], [1, np.nan, np.nan])
+    assert aedmodel.load("out/1")["status"] == "interrupted"
+    Path("interrupt-2").unlink()
+    assert sweep(*moody, "plan.n=1,2,3").solved == [2, 3]
+
+
+def test_whatever_a_result_depends_on_runs_it_again(sweep, moody, calls, monkeypatch):
+    own = [*moody, "municipality=custom", f"municipality.arrests={calls()}", "plan.n=1"]
+    sweep(*own)
+    calls()  # The same content, written later.
+    assert sweep(*own).solved == []
+    calls(count=16)
+    assert sweep(*own).solved == [1] and column("n_arrests") == 16
+    monkeypatch.setattr(aedmodel, "__version__", "99")
+    assert sweep(*own).solved == [1]
+    Path("moods.py").write_text(Path("moods.py").read_text() + "# changed")
+    assert sweep(*own).solved == [1]
+    Path("out", column("folder"), "result.nc").write_text("cut short")
+    assert sweep(*own).solved == [1]
+
+
+def test_an_input_that_changes_under_a_job_fails_it(sweep, moody, calls):
+    Path("edit-2").touch()
+    ran = sweep(*moody, "municipality=custom", f"municipality.arrests={calls()}", "plan.n=1,2")
+    assert ran.code == 1 and column("status") == ["feasible", "failed"]
+
+
+@pytest.mark.parametrize("part", ["shp", "dbf", "prj"])
+def test_every_part_of_a_shapefile_counts(tmp_path, part):
+    settings = compose(["municipality=custom", f"municipality.arrests={tmp_path / 'calls.shp'}"])
+    (tmp_path / f"calls.{part}").write_text("one")
+    before = fingerprint(settings)
+    (tmp_path / f"calls.{part}").write_text("two")
+    assert fingerprint(settings) != before
+
+
+def test_folders_of_ones_own_naming_and_of_others(sweep):
+    Path("out/n1").mkdir(parents=True)
+    Path("out/n1/summary.json").write_text("mine")
+    assert sweep("hydra.sweep.subdir=n${plan.n}", "plan.n=1,2").code == 0
+    assert column("folder") == ["n1-2", "n2"]
+    assert Path("out/n1/summary.json").read_text() == "mine"
