@@ -11,6 +11,7 @@ from aedmodel.inputs.numbers import number, quantities
 from aedmodel.inputs.positions import Located
 from aedmodel.inputs.table import Table, as_text, counted, each_distinct, fold, is_blank, quoted
 
+HEAVIEST = 1e12
 BODY_KILOGRAMS = (35, 150)
 
 
@@ -29,6 +30,10 @@ def _column(table: Table, field: str, listed: str) -> str | None:
     return min(found, key=lambda name: "opening" not in fold(name), default=None)
 
 
+def _is_amount(text: str) -> bool:
+    return bool(re.fullmatch(r"[-+<>≤ ]*\d[\d.,e+' \xa0]*", text.strip(), re.IGNORECASE))
+
+
 def _is_numeric(table: Table, column: str) -> bool:
     values = table.cells[column].dropna().to_numpy()
     sample = [as_text(v) for v in values[:: max(1, len(values) // 200)] if not is_blank(v)]
@@ -38,17 +43,17 @@ def _is_numeric(table: Table, column: str) -> bool:
 def read_weights(located: Located) -> np.ndarray:
     table, source = located.table, located.table.source
     column = _column(table, "weight", vocabulary.WEIGHT)
-    if source.weight is None and (column is None or not _is_numeric(table, column)):
+    if source.weight is None and (column is None or not any(map(_is_amount, table.text(column)))):
         _point_out_counts(located)
         column = None
     if column is None:
         return np.ones(len(table))
     weight = quantities(table, column)
     once = f"To count every row once, set {source.setting('weight', 'none')}."
-    if (bad := ~(weight >= 0)).any():
+    if (bad := ~((weight >= 0) & (weight <= HEAVIEST))).any():
         raise InputError(
             f"{table.name}, column {column!r}, {table.rows(bad, column)}: a count or weight must "
-            f"be a number, 0 or more. {once}"
+            f"be a number from 0 to {HEAVIEST:g}. {once}"
         )
     if not weight.any():
         raise InputError(f"{table.name}: every count in {column!r} is 0, so there are no arrests.")

@@ -14,6 +14,7 @@ from aedmodel.inputs.reference import look_like_degrees, looks_swapped, parse_cr
 from aedmodel.inputs.table import Table, as_text, fold, is_blank, quoted
 
 SAMPLE_ROWS = 100
+VAGUE = 4  # added to the rank of columns such as station_lat, which may place something else
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Reading:
     order: str = "named"
     """Whether x and y were "chosen" by the user, "named" by the file, "bare" or "assumed"."""
     rank: int = 0
+    """Lower is plainer: wanted outlines -1, lon and lat 0, x and y 1, one cell 2 or 3."""
 
     @cached_property
     def usable(self) -> np.ndarray:
@@ -165,7 +167,7 @@ def _minutes_stand_apart(table: Table, pairs: list[headers.Pair]) -> bool:
 
 
 def _readings(table: Table) -> list[Reading]:
-    """Every way in which the table gives positions. Rank 0 is the plainest."""
+    """Every way in which the table gives positions."""
     pairs = headers.coordinate_pairs(table.columns)
     if _minutes_stand_apart(table, pairs):
         raise InputError(
@@ -176,17 +178,19 @@ def _readings(table: Table) -> list[Reading]:
     for pair in pairs:
         reading = _two_columns(table, pair.x, pair.y)
         bare = not pair.degrees and "x" in fold(pair.x)
-        rank = (0 if pair.plain else 4) + (0 if pair.degrees else 1)
+        rank = (0 if pair.plain else VAGUE) + (0 if pair.degrees else 1)
         readings.append(replace(reading, order="bare" if bare else "named", rank=rank))
     wants_outlines = table.source.role in ("boundary", "exclude", "population", "network")
-    if wants_outlines or not any(r.rank < 2 and r.in_degrees and r.usable.all() for r in readings):
-        paired = {name for reading in readings if reading.usable.any() for name in reading.columns}
-        for column in table.columns:
-            if column not in paired and _holds_positions(table, column):
-                reading = _one_column(table, column)
-                rank = 2 + (reading.order == "assumed") + 4 * (not headers.names_position(column))
-                outlines = wants_outlines and reading.shapes is not None
-                readings.append(replace(reading, rank=-1 if outlines else rank))
+    settled = any(r.rank == 0 and r.in_degrees and r.usable.all() for r in readings)
+    paired = {name for reading in readings if reading.usable.any() for name in reading.columns}
+    for column in table.columns:
+        named = headers.names_position(column)
+        worth_a_look = column not in paired and (named or wants_outlines or not settled)
+        if worth_a_look and _holds_positions(table, column):
+            reading = _one_column(table, column)
+            rank = 2 + (reading.order == "assumed") + (0 if named else VAGUE)
+            outlines = wants_outlines and reading.shapes is not None
+            readings.append(replace(reading, rank=-1 if outlines else rank))
     return readings
 
 
@@ -206,11 +210,17 @@ def _best(table: Table, readings: list[Reading], default_crs: pyproj.CRS | None)
         if default_crs is None or any(2 * reading.usable.sum() > most for reading in certain):
             filled = certain or filled
     best = min(
-        filled, key=lambda r: (r.rank >= 4, r.rank >= 0, -r.usable.sum(), not r.in_degrees, r.rank)
+        filled,
+        key=lambda r: (r.rank >= VAGUE, r.rank >= 0, -r.usable.sum(), not r.in_degrees, r.rank),
     )
     rivals = [r for r in filled if r is not best and r.in_degrees == best.in_degrees]
     differing = [rival for rival in rivals if not _agree(best, rival)]
-    if equals := [r for r in differing if r.rank == best.rank or best.rank >= 4]:
+    equals = [
+        r
+        for r in differing
+        if r.rank == best.rank or best.rank >= VAGUE or (best.rank > 0 and r.rank < VAGUE)
+    ]
+    if equals:
         listed = "; ".join(quoted(reading.columns) for reading in (best, *equals))
         raise InputError(
             f"{table.name} gives several positions for a row: {listed}. Choose with "
@@ -240,6 +250,8 @@ def _no_coordinates(table: Table) -> InputError:
         f"If it has coordinates, name their columns in {source.key('x')} and {source.key('y')}, "
         f"or in {source.key('position')}. Its columns are {quoted(table.columns)}."
     )
+    if not table.columns:
+        return InputError(f"{table.name} has no feature with a position.")
     if all(name.startswith("column") for name in table.columns):
         return InputError(f"{table.name} has no header row to say which column is which. {naming}")
     has_addresses = any(headers.mentions(name, vocabulary.ADDRESS) for name in table.columns)

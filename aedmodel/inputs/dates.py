@@ -129,7 +129,7 @@ def read_day(text: str) -> Day:
     if months and len(parts) == 2:
         year, day = parts if len(parts[0]) == 4 else parts[::-1]
         return _certain(_date(year, months[-1], day))
-    if months and len(parts) == 1:
+    if months and len(parts) == 1 and (len(parts[0]) == 4 or not text[0].isdigit()):
         return _certain(_date(parts[0], months[-1], 1), True)
     if len(parts) == 2 and 4 in map(len, parts):
         year, month = parts if len(parts[0]) == 4 else parts[::-1]

@@ -81,10 +81,10 @@ def _unmarked(data: bytes, source: Source) -> str:
         encoding = detect(sample.encode("utf-8", "surrogateescape")).lower()
         encoding = _SUPERSETS.get(encoding, encoding)
         text = data.decode(encoding, "replace")
-    example = re.search(r"\w{0,15}[^\x00-\x7f]\w{0,15}", text)
+    example = None if source.is_private else re.search(r"\w{0,15}[^\x00-\x7f]\w{0,15}", text)
     notices.warn(
         f"{source.name} does not state its encoding, and was read as {encoding}. If "
-        f"{example[0] if example else ''!r} looks wrong, set {source.key('encoding')}."
+        f"{repr(example[0]) if example else 'its text'} looks wrong, set {source.key('encoding')}."
     )
     return text
 

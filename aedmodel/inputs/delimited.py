@@ -27,6 +27,10 @@ def read_delimited(text: str, source: Source, limits: Limits) -> Table:
     field_limit = csv.field_size_limit(2**31 - 1)  # a boundary as WKT is one long cell
     try:
         separator = _separator(text, source)
+        if separator == NO_SEPARATOR and re.match(r'"[^\r\n]*[,;\t]', text):
+            # A spreadsheet that opened the file as one column has saved each line in quotes.
+            text = "\n".join("".join(row) for row in _split(text, separator))
+            separator = _separator(text, source)
         table, lengths = tabulate(_rows(text, separator, source), source, limits)
     finally:
         csv.field_size_limit(field_limit)
@@ -40,7 +44,10 @@ def read_delimited(text: str, source: Source, limits: Limits) -> Table:
                 f"split at {separator!r}. Name every column, and quote cells that hold "
                 f"{separator!r}, such as numbers with a decimal comma."
             )
-    return replace(table, overlong=tuple(table.cells.index[lengths > max(named, usual)]))
+    overlong = lengths > max(named, usual)
+    if overlong.mean() > 0.25 and len(table.columns) <= named:  # only idle separators at the end
+        return table
+    return replace(table, overlong=tuple(table.cells.index[overlong]))
 
 
 def _split(text: str, separator: str) -> Iterator[list[str]]:

@@ -14,6 +14,7 @@ from aedmodel import notices
 from aedmodel.errors import InputError
 from aedmodel.inputs.decoding import decode, marked_encoding
 from aedmodel.inputs.delimited import read_delimited
+from aedmodel.inputs.numbers import number
 from aedmodel.inputs.records import read_records
 from aedmodel.inputs.source import Source
 from aedmodel.inputs.table import Table, as_text, each_distinct, fold, quoted
@@ -134,12 +135,28 @@ def _read_text(text: str, source: Source, limits: Limits, scratch: Path) -> Tabl
             suffix = ".gml"
         if not suffix:  # GDAL's other XML formats point at further files and at servers
             raise _unknown_format(source)
-        text = re.sub(r"^\s*<\?xml[^>]*>", "", text)
+        text = _mended_xml(text, suffix, source)
     else:
         return read_delimited(text, source, limits)
     copy = scratch / f"utf8{suffix}"
     copy.write_bytes(text.lstrip().encode())
     return read_vectors(copy, source, limits)
+
+
+def _mended_xml(text: str, suffix: str, source: Source) -> str:
+    """GDAL would read 52,4411 as 52, and pass over a waypoint whose coordinates are empty."""
+
+    def attribute(match: re.Match[str]) -> str:
+        value = number(match[3])
+        return f'{match[1]}="{value if value == value else 0}"'
+
+    if suffix == ".gpx":
+        text = re.sub(r"""(?<=\s)(lat|lon)=(["'])([^<>]*?)\2""", attribute, text)
+    elif comma := re.search(r"coordinates>\s*(-?\d+,\d+, ?-?\d+,\d+)[,\s<]", text):
+        raise InputError(f"{source.name} has decimal commas, as in {comma[1]}. KML needs points.")
+    elif "<NetworkLink" in text and "Placemark" not in text:
+        raise InputError(f"{source.name} only links to a map elsewhere. Export the map itself.")
+    return re.sub(r"^\s*<\?xml[^>]*>", "", text)  # its encoding no longer holds
 
 
 def _unknown_format(source: Source) -> InputError:

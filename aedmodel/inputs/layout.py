@@ -38,9 +38,9 @@ def find_header(top: Sequence[Row], source: Source) -> int | None:
         if names_coordinates(row, source) and not any(map(_IS_MEASURED.search, row))
     ]
     if named:  # a note above the table may name the columns too; a second table does not count
-        below = range(named[0], len(rows))
-        data_at = next((n for n in below if any(map(_IS_MEASURED.search, rows[n]))), len(rows))
-        return max((n for n in named if n < data_at), key=lambda number: len(rows[number]))
+        below = range(named[0] + 1, len(rows))
+        data_at = next((n for n in below if _is_data(rows[n])), len(rows))
+        return max((n for n in named if n < data_at), key=lambda n: (*_plainness(rows[n]), n))
     widest = max(map(len, rows), default=0)
     data = (
         number
@@ -52,6 +52,16 @@ def find_header(top: Sequence[Row], source: Source) -> int | None:
     if not above:
         return None
     return max(above, key=lambda n: _header_like(rows[n]))
+
+
+def _is_data(row: list[str]) -> bool:
+    return sum(bool(re.match(r"[-+]?\d", cell)) for cell in row) >= 2 or any(
+        map(_holds_position, row)
+    )
+
+
+def _plainness(row: list[str]) -> tuple[int, bool]:
+    return len(row), any(pair.degrees and pair.plain for pair in coordinate_pairs(row))
 
 
 def _header_like(row: list[str]) -> tuple[int, bool]:

@@ -1,5 +1,7 @@
 """When each arrest happened. A doubt is a warning: the plan can do without dates."""
 
+import re
+import sys
 import zoneinfo
 from typing import NamedTuple
 
@@ -14,6 +16,8 @@ from aedmodel.inputs.table import Table, as_text, each_distinct, is_blank, quote
 # Above this share, 00:00 stands for "time unknown". Times rounded to the hour give 4%.
 MIDNIGHT_SHARE = 0.2
 
+_DATE_THEN_TIME = re.compile(r"[\d./-]{10}[ T]\d\d:\d\d")
+
 
 class Moments(NamedTuple):
     dates: np.ndarray | None = None
@@ -27,21 +31,19 @@ def read_moments(table: Table) -> Moments:
     time_column = _time_column(table)
     label, texts = _date_texts(table)
     if texts is None:
-        if table.source.time is not None:
+        if time_column is not None:
             notices.warn(f"{table.name} has times but no dates, so the times are not used.")
         return Moments(years=_years(table))
-    codes, distinct = pd.factorize(texts)
-    days, minute, offset = _unpack([dates.split_stamp(text) for text in distinct], codes)
+    days, minute, offset = _split(texts)
     if time_column is not None and (table.source.time or not (minute > 0).any()):
         minute, offset = _times(table, time_column)
     day, whole_month = _days(table, label, days)
     if day is None:
         return Moments(years=_years(table))
     if (undated := np.isnat(day)).any():
-        example = quoted([texts[np.argmax(undated)]])
         notices.warn(
-            f"{table.name}: no readable date in {label}, {table.rows(undated)} "
-            f"(such as {example}). Those arrests count all the same."
+            f"{table.name}: no readable date in {label}, {table.rows(undated)}. "
+            "Those arrests count all the same."
         )
     minute[undated | whole_month] = np.nan
     midnight = minute == 0
@@ -64,6 +66,16 @@ def read_moments(table: Table) -> Moments:
         minute[stamped] = np.nan
     weekday = (day.astype(np.int64) + 3) % 7  # 1970 began on a Thursday
     return Moments(day, None if np.isnan(minute).all() else weekday * 1440 + minute)
+
+
+def _split(texts: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Each row's date as text, its minute of the day and its offset from UTC."""
+    if all(map(_DATE_THEN_TIME.match, texts)):  # all differ, but their halves repeat
+        days = np.array([sys.intern(text[:10]) for text in texts], object)
+        codes, clocks = pd.factorize(np.array([sys.intern(text[11:]) for text in texts], object))
+        return days, *_unpack([dates.split_stamp(clock) for clock in clocks], codes)[1:]
+    codes, distinct = pd.factorize(texts)
+    return _unpack([dates.split_stamp(text) for text in distinct], codes)
 
 
 def _unpack(stamps: list[dates.Stamp], codes: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -168,7 +180,7 @@ def _days(table: Table, label: str, texts: np.ndarray) -> tuple[np.ndarray | Non
     if not readable.any():
         if _years(table) is None:
             notices.warn(
-                f"{table.name}: {label} holds no readable date ({quoted(distinct[:3])}). "
+                f"{table.name}: {label} holds no readable date. "
                 "The yearly spread does without. Write dates as 2024-01-31."
             )
         return None, whole_month
@@ -184,14 +196,9 @@ def _days(table: Table, label: str, texts: np.ndarray) -> tuple[np.ndarray | Non
         np.array_equal(orders[fitting[0]], orders[o], equal_nan=True) for o in fitting
     ):
         return orders[fitting[0]][codes], whole_month
-    doubtful = next(
-        text
-        for text, day in zip(distinct, days, strict=True)
-        if len(set(day[:3]) - {None}) > 1 or (any(day[:3]) and not fitting and day[0] != day[1])
-    )
     cause = "are ambiguous" if fitting else "are ambiguous, some day first and some month first"
     notices.warn(
-        f"{table.name}: the dates in {label} {cause} (such as {doubtful.strip()!r}), and are not "
+        f"{table.name}: the dates in {label} {cause}, and are not "
         f"used. Set {source.setting('dayfirst', 'true')} if the day comes first, or false if the "
         "month does."
     )
@@ -227,6 +234,6 @@ def _times(table: Table, column: str) -> tuple[np.ndarray, np.ndarray]:
     if (unreadable := np.isnan(minute) & ~table.blank(column) & ~has_date).any():
         notices.warn(
             f"{table.name}: no readable time of day in {column!r}, "
-            f"{table.rows(unreadable, column)}. Write times as 14:30."
+            f"{table.rows(unreadable)}. Write times as 14:30."
         )
     return minute, offset

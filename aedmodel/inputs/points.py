@@ -6,9 +6,11 @@ from typing import Any
 
 import geopandas as gpd
 
+from aedmodel import notices
 from aedmodel.errors import InputError
+from aedmodel.inputs import globe
 from aedmodel.inputs.layers import as_frame
-from aedmodel.inputs.positions import as_points, locate
+from aedmodel.inputs.positions import Located, as_points, locate
 from aedmodel.inputs.source import Source
 from aedmodel.limits import DEFAULT_LIMITS
 
@@ -31,4 +33,16 @@ def read_points(
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"read_points needs the path of a file, not a {type(path).__name__}.")
     source = Source(os.fspath(path), crs=crs, **options)
-    return as_frame(as_points(locate(source, None, DEFAULT_LIMITS)))
+    located = as_points(locate(source, None, DEFAULT_LIMITS))
+    _warn_of_swapped_rows(located)
+    return as_frame(located)
+
+
+def _warn_of_swapped_rows(located: Located) -> None:
+    lon_lat, middle = located.lon_lat, globe.median(located.lon_lat)
+    away, if_swapped = (globe.kilometres(xy, middle) for xy in (lon_lat, lon_lat[:, ::-1]))
+    if (swapped := away > 5 * if_swapped + 100).any():
+        notices.warn(
+            f"{located.table.name}: longitude and latitude look swapped in "
+            f"{located.table.rows(swapped)}, far from the others."
+        )

@@ -183,12 +183,14 @@ def _report_skipped(table: Table, reading: Reading, placed: np.ndarray) -> None:
     swapped = numeric & ~zero & (np.abs(xy[:, 1]) > 90) & globe.is_degrees(xy[:, ::-1])
     impossible = numeric & ~zero & ~swapped
     unreadable = ~numeric & ~blank
+    hopeless = (swapped | impossible | unreadable).sum() > max(placed.sum(), 2)
+    shown = () if table.source.is_private and not hopeless else reading.columns
     kinds = [
         (blank, "no position", ()),
         (zero, "the placeholder (0, 0), or a zero for one coordinate,", ()),
-        (swapped, "longitude and latitude swapped", reading.columns),
-        (impossible, "an impossible position", reading.columns),
-        (unreadable, "an unreadable position", reading.columns),
+        (swapped, "longitude and latitude swapped", shown),
+        (impossible, "an impossible position", shown),
+        (unreadable, "an unreadable position", shown),
     ]
     found = "; ".join(
         f"{what} in {skipped.rows(which, *columns)}"
@@ -196,7 +198,7 @@ def _report_skipped(table: Table, reading: Reading, placed: np.ndarray) -> None:
         if which.any()
     )
     message = f"{len(skipped):,} of {counted(len(table), 'row')}: {found}."
-    if (swapped | impossible | unreadable).sum() > max(placed.sum(), 2):
+    if hopeless:
         raise InputError(f"{table.name}: most positions cannot be used. It concerns {message}")
     notices.warn(f"{table.name}: skipped {message}")
 

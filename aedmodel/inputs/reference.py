@@ -47,8 +47,10 @@ def look_like_degrees(xy: np.ndarray) -> bool:
 def choose_crs(table: Table, xy: np.ndarray, default: pyproj.CRS | None) -> pyproj.CRS:
     source = table.source
     given = parse_crs(source.crs, source.key("crs"))
-    example = ", ".join(f"{value:.10g}" for value in xy[np.argsort(xy[:, 0])[len(xy) // 2]])
-    if look_like_degrees(xy):
+    in_degrees = look_like_degrees(xy)
+    typical = xy[np.argsort(np.abs(xy).max(axis=1))[(len(xy) - in_degrees) // 2]]
+    example = ", ".join(f"{value:.10g}" for value in typical)
+    if in_degrees:
         crs = given or table.crs or (default if default and default.is_geographic else WGS84)
         if crs.is_projected and (given or _degrees_outside(crs, xy) > NEAR_DEGREES):
             remedy = "Leave out" if given else "If they are degrees, give EPSG:4326 as"
@@ -140,7 +142,9 @@ def looks_swapped(middle: np.ndarray) -> bool:
 
 def to_wgs84(xy: np.ndarray, crs: pyproj.CRS) -> np.ndarray:
     lon_lat = xy.copy() if crs.equals(WGS84, ignore_axis_order=True) else to_lon_lat(xy, crs)
-    lon_lat[(lon_lat[:, 0] > 180) & (lon_lat[:, 0] <= 360), 0] -= 360
+    past = (lon_lat[:, 0] > 180) & (lon_lat[:, 0] <= 360)
+    if past.sum() > (lon_lat[:, 0] < 170).sum():  # the file counts from 0 to 360
+        lon_lat[past, 0] -= 360
     return lon_lat
 
 

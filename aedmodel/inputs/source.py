@@ -40,6 +40,11 @@ class Source:
     def name(self) -> str:
         return Path(self.path).name
 
+    @property
+    def is_private(self) -> bool:
+        """Whether it holds patients. Warnings go into the report, so they quote no cell of it."""
+        return self.role in ("arrests", "holdout")
+
     def key(self, field: str) -> str:
         """What the user calls a field of this source."""
         if self.role == "points":

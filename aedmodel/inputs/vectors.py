@@ -1,5 +1,6 @@
 """The formats that GDAL reads: GeoPackage, shapefile, KML, GPX and others."""
 
+import re
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -25,6 +26,7 @@ _SHAPES_WANTED = {
     "population": ("Polygon", "Point"),
     "candidates": ("Polygon", "Point"),
 }
+_TAG = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
 _KML_STYLING = ["tessellate", "extrude", "visibility", "drawOrder", "altitudeMode", "icon"]
 
 
@@ -69,7 +71,10 @@ def _read(path: Path, source: Source, limits: Limits) -> Table:
     if hasattr(frame, "geometry") and hasattr(frame, "crs"):
         shapes = np.asarray(frame.geometry.array)
         frame = pd.DataFrame(frame.drop(columns=frame.geometry.name))
-    if "KML" in driver or driver == "GPX":  # these have fixed fields, most of them unused
+    if driver == "OSM" and "other_tags" in frame:
+        tags = [dict(_TAG.findall(as_text(text))) for text in frame.pop("other_tags")]
+        frame = frame.join(pd.DataFrame(tags, dtype=object), rsuffix="_tag")
+    if "KML" in driver or driver in ("GPX", "OSM"):  # these have fixed fields, most of them unused
         frame = frame.drop(columns=_KML_STYLING, errors="ignore").dropna(axis=1, how="all")
     frame.index = pd.RangeIndex(1, len(frame) + 1)
     frame.columns = pd.Index(column_names(list(frame.columns), frame.shape[1]), dtype=object)

@@ -34,7 +34,7 @@ POSITION = """
 coordinates coordinate coords coord coordinaten koordinaten koordinater coordonnees coordenadas
 coordinaat współrzędne souřadnice координаты 座標 坐标 좌표 wkt geom geometry geometrie geometria
 shape geopoint geolocation geo gps position positie point location locatie standort ubicacion
-posizione localisation
+posizione localisation pos
 """
 ADDRESS = """
 address addr street postcode postal zip zipcode adres straat huisnummer adresse anschrift strasse

@@ -253,12 +253,23 @@ def test_weights(read, said):
     places = at(0, 0, 1, 1, 2, 2)
     assert read(arrests=rows(places, Aantal=[2, 0, 3])).arrests.weight.tolist() == [2, 3]
     assert "5 in all" in said.findings[0]
+    with pytest.raises(InputError, match="rows 2, 3 .such as '<5'"):
+        read(arrests=rows(places, count=["<5", "<5", 7]))
     patients = rows(places, weight=[70, 82, 95])
     with pytest.raises(InputError, match="patient's weight"):
         read(arrests=patients)
     assert read(arrests=(patients, {"weight": "none"})).arrests.weight.tolist() == [1, 1, 1]
     assert read(arrests=rows(places, n=[1, 1, 2])).arrests.weight.tolist() == [1, 1, 1]
     assert "weight=n" in said.warnings[0]
+
+
+def test_warnings_quote_no_patient(read, said, tmp_path):
+    frame = rows(town(4), name="Zoë Müller", date=["2020-01-31"] * 3 + ["Dorpsweg 1"])
+    frame["lon"] = ["about 5.0123", *frame["lon"][1:]]
+    frame.to_csv(tmp_path / "a.csv", encoding="cp1252")
+    read(arrests=tmp_path / "a.csv")
+    assert len(said.warnings) == 3
+    assert not any(cell in "".join(said.warnings) for cell in ("Zoë", "Dorpsweg", "5.0123"))
 
 
 def test_movable_and_opening_hours(read, said):

@@ -139,6 +139,8 @@ def test_coordinate_headers(read, header):
         ("a;geo_point_2d", "1;{lat}, {lon}", True),
         ("a;coordinates", "1;[{lon}, {lat}]", True),
         ("a  lat   lon", "1   {lat}  {lon}", False),
+        ('"id,lat,lon"', '"1,{lat},{lon}"', False),
+        ("# columns, with lat, lon\nid,lat,lon", "1,{lat},{lon}", False),
         ("lon,lat,X,Y", "{lon},{lat},509650.5,5031960.5", False),
         ("lon,lat,a,point", ",,1,POINT ({lon} {lat})", False),
     ],
@@ -250,6 +252,27 @@ def test_no_geojson_feature_is_lost_for_a_slip(read, said):
     assert_at(read(f"```json\n// exported\n{json.dumps(collection, indent=1)}\n```\n"))
     assert_at(read("\n".join(map(json.dumps, collection["features"]))))
     assert not said.warnings
+
+
+def test_gpx_with_decimal_commas_and_an_empty_waypoint(read, said):
+    marks = '<wpt lat="45,4411" lon="9,1234"/><wpt lat="" lon=""/>'
+    assert_at(read(f'<gpx version="1.1">{marks}</gpx>'), PLACES[:1])
+    assert "in row 2" in said.warnings[0]
+
+
+def test_openstreetmap_tags_become_columns(read):
+    node = '<node id="1" lat="45.4411" lon="9.1234"><tag k="opening_hours" v="24/7"/></node>'
+    assert list(read(f'<osm version="0.6">{node}</osm>')["opening_hours"]) == ["24/7"]
+
+
+def test_two_lists_pasted_together(read, said):
+    assert_at(read("lon,lat\n9.1,45.4\nlon,lat\n9.2,45.5\n"), [[9.1, 45.4], [9.2, 45.5]])
+    assert not said.warnings
+
+
+def test_one_swapped_row_is_named(read, said):
+    read(table("lon,lat", places=[*PLACES, PLACES[0, ::-1]]))
+    assert "look swapped in row 5" in said.warnings[0]
 
 
 def test_a_row_of_totals_is_no_place(read, said):
@@ -378,6 +401,8 @@ def test_greenwich_is_no_placeholder(read):
         ("lon,lat\n9.1 O,45.4 N\n", {}, "'9.1 O'.*N, E, S and W"),
         ('a,lon,lat\n"b,9.1234,45.4411\nc,9.1345,45.4522\n', {}, "row 2: a quote"),
         ("home_lon,home_lat,scene_lon,scene_lat\n9.1,45.4,9.2,45.5\n", {}, "several positions"),
+        ("x,y,WKT\n2,3,POINT (9.1 45.4)\n", {}, "several positions"),
+        ("<kml>\n<coordinates>9,12,45,44</coordinates></kml>", {}, "decimal commas"),
         ("lon,lat,lon,lat\n9.1,45.4,9.2,45.5\n", {}, "several positions"),
         ("lon_deg,lon_min,lat_deg,lat_min\n9,7.4,45,26.5\n", {}, "separate columns"),
         ("lon,lat\n9.1,45.4\n", {"x": "a", "y": "lat"}, "no column 'a'.*'lon', 'lat'"),
