@@ -1,0 +1,1 @@
+"""The paper's studies (docs/paper.md) and the benchmarks. They run from a checkout."""

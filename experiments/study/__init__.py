@@ -1,0 +1,1 @@
+"""What the studies share: their command line, towns, the paper's figures and drawing."""

@@ -1,0 +1,64 @@
+"""Plans made under one assumption about coverage, and scored under each of the others."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from aedmodel.config import build
+from aedmodel.notices import log
+from experiments.study.drawing import new_figure
+from experiments.study.finding import Finding
+from experiments.study.request import Request, checked
+from experiments.study.town import load_town, plan_on
+
+
+def assumed_against_true(
+    request: Request, group: str, options: Mapping[str, Sequence[str]], subject: str
+) -> Finding:
+    variants = request.variants(group, options, ["plan=relocate"], [request.town()])
+    every = {name: checked(overrides) for name, overrides in variants.items()}
+    town = load_town(next(iter(every.values())))
+    reaches = {name: build.reach(settings, town.area) for name, settings in every.items()}
+    # All choose from the same sites, or a short reach would also lose by its smaller grid.
+    widest = max(reach.curve.cutoff for reach in reaches.values())
+    coverage, held_out, gaps = [], [], []
+    for name, settings in every.items():
+        log.info("Planning for %s", name)
+        grid = settings.candidates.model_copy(update={"reach": settings.candidates.reach or widest})
+        layout = town.lay_out(settings.model_copy(update={"candidates": grid}), reaches[name])
+        plan = plan_on(layout, settings)
+        coverage.append([town.coverage(plan.after, true) for true in reaches.values()])
+        held_out.append([town.held_out(plan.after, true) for true in reaches.values()])
+        gaps.append(plan.solution.gap)
+
+    pair, names = ("assumed", "true"), list(every)
+    found = xr.Dataset(coords={"assumed": names, "true": names})
+    measures = {"": coverage} if town.area.holdout is None else {"": coverage, "holdout_": held_out}
+    for prefix, values in measures.items():
+        found[f"{prefix}coverage"] = cover = xr.DataArray(values, dims=pair)
+        found[f"{prefix}relative"] = cover / xr.DataArray(np.diag(values), dims="true")
+    table = found.to_dataframe(pair)
+    found["gap"] = ("assumed", np.array(gaps, np.float64))
+    worst = found["relative"].min("true").to_series().sort_values(ascending=False)
+    listed = ", ".join(f"{name} {share:.2%}" for name, share in worst.items())
+    notes = [f"Share of the right plan's coverage that is kept at worst: {listed}."]
+    figure = _matrix(found, f"Assumed against true {subject} in {town.area.name}")
+    found.attrs["municipality"] = town.area.name
+    return Finding(found, table, {"matrix": figure}, town.area.synthetic, notes=notes)
+
+
+def _matrix(found: xr.Dataset, title: str) -> Figure:
+    figure, (ax,) = new_figure(title, size=(7.5, 5.5))
+    relative, names = 100 * found["relative"].values, found["true"].values
+    image = ax.imshow(relative, cmap="Blues", aspect="auto")
+    for (row, column), share in np.ndenumerate(relative):
+        text = f"{found['coverage'].values[row, column]:.2%}\n({share:.1f}%)"
+        colour = "white" if image.norm(share) > 0.6 else "black"
+        ax.text(column, row, text, ha="center", va="center", color=colour)
+    ax.set_xticks(range(len(names)), names)
+    ax.set_yticks(range(len(names)), names)
+    ax.set(xlabel="True", ylabel="Assumed", title="Coverage (share of the right plan's)")
+    ax.grid(False)
+    return figure

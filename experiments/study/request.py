@@ -1,0 +1,96 @@
+"""What the user asked of a study, and the settings that follow from it."""
+
+from argparse import Namespace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from aedmodel.config import build
+from aedmodel.config.compose import compose
+from aedmodel.config.schema import Settings
+from aedmodel.errors import InputError
+from aedmodel.notices import collecting
+
+PAPER_DEMAND = ("risk=kde", "demand=sample")
+QUICK = ("demand.size=500", "evaluation.years=100", "solver.iterations=1")
+QUICK_TOWNS = ("oostzaan", "landsmeer")
+# The town of the paper's maps and sensitivity studies.
+FEATURED = "zaanstad"
+
+
+@dataclass(frozen=True)
+class Request:
+    overrides: tuple[str, ...]
+    flags: Namespace
+    studies: tuple[str, ...] = ()
+    """All that this command runs."""
+    shared: dict[str, Any] = field(default_factory=dict)
+    """Work that one study has done and another needs."""
+
+    @property
+    def quick(self) -> bool:
+        return self.flags.quick
+
+    def given(self, key: str) -> str | None:
+        values = [text.partition("=")[2] for text in self.overrides if _key(text) == key]
+        return values[-1] if values else None
+
+    def choices(self, key: str, default: Sequence[Any]) -> list[str]:
+        """The values that a study goes through. `key=a,b` on the command line replaces them."""
+        given = self.given(key)
+        return list(dict.fromkeys(map(str, default) if given is None else given.split(",")))
+
+    def towns(self, default: Sequence[str]) -> list[str]:
+        usual = QUICK_TOWNS[: len(default)] if self.quick else default
+        return self.choices("municipality", usual)
+
+    def town(self, default: str = FEATURED) -> str:
+        """The override that chooses the town, for a study of just one."""
+        towns = self.towns([default])
+        if len(towns) > 1:
+            raise InputError(f"municipality is {','.join(towns)}; this study takes one town.")
+        return f"municipality={towns[0]}"
+
+    def merged(self, defaults: Sequence[str] = (), chosen: Sequence[str] = ()) -> list[str]:
+        """The study's `defaults`, then the user's overrides, then what the study has `chosen`."""
+        demand = () if self.given("experiment") else PAPER_DEMAND
+        every = [*demand, *defaults, *(QUICK if self.quick else ()), *self.overrides, *chosen]
+        return list({_key(text): text for text in every}.values())
+
+    def settings(self, defaults: Sequence[str] = (), chosen: Sequence[str] = ()) -> Settings:
+        return checked(self.merged(defaults, chosen))
+
+    def variants(
+        self,
+        group: str,
+        options: Mapping[str, Sequence[str]],
+        defaults: Sequence[str] = (),
+        chosen: Sequence[str] = (),
+    ) -> dict[str, list[str]]:
+        """All overrides for each option of the group that a study compares.
+
+        A key such as `coverage.steepness` goes to the options that have it.
+        """
+        own = [text for text in self.overrides if _key(text).startswith(f"{group}.")]
+        found, unused = {}, set(own)
+        for name in self.choices(group, list(options)):
+            every = self.merged(defaults, [*chosen, *options.get(name, [f"{group}={name}"])])
+            if own:
+                keys = compose([text for text in every if text not in own]).model_dump()[group]
+                fitting = {text for text in own if _key(text).split(".")[1] in keys}
+                every = [text for text in every if text not in own or text in fitting]
+                unused -= fitting
+            found[name] = every
+        # What fits no option goes to all, where it is added (+key) or refused by name.
+        return {name: [*every, *sorted(unused)] for name, every in found.items()}
+
+
+def checked(overrides: Sequence[str]) -> Settings:
+    settings = compose(overrides)
+    with collecting(quiet=True):
+        build.check(settings)
+    return settings
+
+
+def _key(override: str) -> str:
+    return override.partition("=")[0].lstrip("+")

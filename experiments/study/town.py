@@ -1,0 +1,51 @@
+"""A town with its risk and evaluation sample, built once for all the plans of a study."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from aedmodel.config import build
+from aedmodel.config.schema import Settings
+from aedmodel.coverage.reach import Reach
+from aedmodel.evaluation.scores import cover_of_years, mean_cover
+from aedmodel.evaluation.years import Years
+from aedmodel.inputs.area import Area
+from aedmodel.planning.goals import Goal, Plan, make_plan
+from aedmodel.planning.layout import Layout, Placement, lay_out
+from aedmodel.risk.surface import Risk
+
+
+@dataclass(frozen=True)
+class Town:
+    area: Area
+    risk: Risk
+    years: Years
+
+    def lay_out(self, settings: Settings, reach: Reach | None = None) -> Layout:
+        reach = reach or build.reach(settings, self.area)
+        return lay_out(self.area, build.method(settings, reach), self.risk)
+
+    def coverage(self, aeds: Placement, reach: Reach) -> float:
+        """Equation 3."""
+        return float(cover_of_years(aeds, reach, self.years).mean())
+
+    def held_out(self, aeds: Placement, reach: Reach) -> float:
+        return np.nan if self.area.holdout is None else mean_cover(aeds, reach, self.area.holdout)
+
+
+def load_town(settings: Settings) -> Town:
+    area = build.area(settings)
+    risk = build.risk_model(settings)(area)
+    return Town(area, risk, build.years(settings, area, risk))
+
+
+def plan_on(
+    layout: Layout, settings: Settings, goal: Goal | None = None, start: np.ndarray | None = None
+) -> Plan:
+    """For the configured goal, unless given another. Ctrl-C ends the study, not just the solve."""
+    plan = make_plan(
+        layout, goal or build.goal(settings, layout.area), build.solver(settings), start
+    )
+    if plan.solution.status == "interrupted":
+        raise KeyboardInterrupt
+    return plan
