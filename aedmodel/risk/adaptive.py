@@ -46,7 +46,7 @@ def adaptive(area: Area) -> Risk:
     prior = np.full(len(spread), PRIOR_SPREAD / len(spread))
     people: list[Part] = []
     if area.population is not None:
-        people, density = _people(area, places.centres[held_out])
+        people, density = _people(area, each_once, held_out)
         likelihood = np.column_stack([likelihood, density])
         prior = np.append(prior, np.full(len(people), PRIOR_POPULATION / len(people)))
     weights = mixture_weights(likelihood, np.ones(len(held_out)), prior)
@@ -56,7 +56,11 @@ def adaptive(area: Area) -> Risk:
     tell(_describe(repeat_share, widths, weights))
     parts = [part.scaled(w) for part, w in zip([*spread, *people], weights, strict=True) if w > 0]
     repeats = _repeats(each_once, counts).scaled(repeat_share)
-    zones = next((part for part in parts if isinstance(part, Zones)), None)
+    fillings = [part for part in parts if isinstance(part, Zones)]
+    zones = None
+    if fillings:
+        mass = np.sum([filling.mass for filling in fillings], axis=0)
+        zones = Zones(fillings[0].polygons[mass > 0], mass[mass > 0])
     return Risk((repeats, *(part for part in parts if isinstance(part, Kernels))), zones, area.land)
 
 
@@ -107,17 +111,15 @@ def _spread(
     return [Kernels(centres, mass[:, k], (w, w)) for k, w in enumerate(widths.tolist())], density
 
 
-def _people(area: Area, targets: np.ndarray) -> tuple[list[Part], np.ndarray]:
-    """The population as components of mass 1, and their densities at the targets."""
-    people = people_on_land(area)
+def _people(area: Area, each_once: Kernels, held_out: np.ndarray) -> tuple[list[Part], np.ndarray]:
+    """The population as components of mass 1, and their densities at the held-out addresses."""
+    people, targets = people_on_land(area), each_once.centres[held_out]
     parts: list[Part] = []
     densities = []
     if people.zones is not None:
-        zones = people.zones.scaled(1 / people.zones.mass.sum())
-        target, zone = shapely.STRtree(zones.polygons).query(shapely.points(targets), "intersects")
-        density = (zones.mass / shapely.area(zones.polygons))[zone]
-        parts.append(zones)
-        densities.append(np.bincount(target, density, len(targets)))
+        zones, density = _zones(people.zones, each_once, held_out)
+        parts.extend(zones)
+        densities.extend(density)
     for points in people.kernels:
         # A count at a point stands for its surroundings, by how much the arrests decide.
         neighbour = KDTree(points.centres).query(points.centres, k=2)[0][:, 1]
@@ -132,6 +134,30 @@ def _people(area: Area, targets: np.ndarray) -> tuple[list[Part], np.ndarray]:
     return parts, np.column_stack(densities)
 
 
+def _zones(
+    people: Zones, each_once: Kernels, held_out: np.ndarray
+) -> tuple[list[Zones], list[np.ndarray]]:
+    """The zones filled by their people, and by their own arrests.
+
+    Sharp outlines earn the population weight even where its counts mislead. The second filling
+    lets many arrests keep the outlines and overrule the counts.
+    """
+    polygons, size = people.polygons, shapely.area(people.polygons)
+    address, zone = shapely.STRtree(polygons).query(shapely.points(each_once.centres), "intersects")
+
+    def at_held_out(density: np.ndarray) -> np.ndarray:
+        return np.bincount(address, density, len(each_once.mass))[held_out]
+
+    by_people = people.scaled(1 / people.mass.sum())
+    parts, densities = [by_people], [at_held_out((by_people.mass / size)[zone])]
+    if len(np.unique(address)) > 1:
+        own = each_once.mass[address]
+        arrests = np.bincount(zone, own, len(polygons))
+        parts.append(Zones(polygons, arrests / own.sum()))
+        densities.append(at_held_out((arrests[zone] - own) / (own.sum() - own) / size[zone]))
+    return parts, densities
+
+
 def _describe(repeat_share: float, widths: np.ndarray, weights: np.ndarray) -> str:
     spread = weights[: len(widths)][::-1]
     found = [f"{repeat_share:.0%} recurs at known addresses"]
@@ -141,5 +167,5 @@ def _describe(repeat_share: float, widths: np.ndarray, weights: np.ndarray) -> s
         reach = f"about {low}" if low == high else f"{low} to {high}"
         found.append(f"{spread.sum():.0%} spreads around them, mostly by {reach} m")
     if len(weights) > len(widths):
-        found.append(f"{weights[len(widths) :].sum():.0%} follows the population")
+        found.append(f"{weights[len(widths) :].sum():.0%} follows the population file")
     return f"Risk: {'; '.join(found)}."

@@ -74,3 +74,11 @@ def test_population_gets_the_weight_that_it_earns(area_of, said, as_points):
 
     assert weight(rng.choice(corners, 100) + rng.uniform(0, 200, (100, 2))) > 85
     assert weight(register(rng)) < 5
+
+
+def test_many_arrests_overrule_the_counts_of_zones(area_of, said):
+    rng = np.random.default_rng(4)
+    zones = shapely.box([0, 3000], 0, [500, 3500], 500)
+    xy = rng.uniform(0, 500, (1000, 2)) + np.repeat([[0, 0], [3000, 0]], [800, 200], axis=0)
+    risk = adaptive(area_of(xy, population=Population(zones, np.ones(2))))
+    assert np.mean(risk.sample(50_000, rng)[:, 0] < 1750) == pytest.approx(0.8, abs=0.02)

@@ -1,0 +1,1 @@
+"""How well the risk models foresee arrests: the figures of docs/risk.md."""

@@ -1,0 +1,24 @@
+"""Plans for an area under some overrides, without the outputs of a full run."""
+
+from aedmodel.config import build
+from aedmodel.config.compose import compose
+from aedmodel.config.schema import Settings
+from aedmodel.inputs.area import Area
+from aedmodel.planning.goals import Plan, make_plan
+from aedmodel.planning.layout import Layout, lay_out
+
+MODELS = {
+    "historic": ("risk=historic",),
+    "kde": ("risk=kde",),
+    "adaptive": ("risk=adaptive",),
+}
+
+
+def settings_by_model(*overrides: str) -> dict[str, Settings]:
+    return {name: compose([*own, *overrides]) for name, own in MODELS.items()}
+
+
+def plan_for(area: Area, settings: Settings, quick: bool = False) -> tuple[Layout, Plan]:
+    planner = build.planner(settings, area, build.reach(settings, area), quick)
+    layout = lay_out(area, planner.method, planner.method.fit_risk(area))
+    return layout, make_plan(layout, planner.goal, planner.solve)
