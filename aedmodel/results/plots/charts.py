@@ -25,7 +25,7 @@ def draw_coverage(result: xr.Dataset, ax: Axes) -> None:
         ax.axhline(target, color=palette.NOTICE, ls=":", label="Target")
     if len(ax.lines) > 1:
         ax.legend(frameon=False, loc="lower right")
-    ax.set_ylim(0, max(1.08 * ax.dataLim.y1, 0.01))
+    ax.set_ylim(0, np.clip(1.08 * ax.dataLim.y1, 0.01, 1.04))
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     _finish(ax, result, "New sites, in order of gain", "Coverage of the risk model")
 
@@ -47,7 +47,7 @@ def draw_distances(result: xr.Dataset, ax: Axes) -> None:
     ticks = starts[: last - last // 8 : 2 if last <= 11 else 5]
     labels = [*(f"{tick:,.0f}" for tick in ticks), f"{starts[last]:,.0f}+"]
     ax.set_xticks([*ticks, left[-1] + step / 2], labels)
-    ax.margins(x=0.02, y=0.18)
+    ax.margins(x=0.02, y=0.25)
     ax.legend(frameon=False, ncols=2, loc="upper center", borderaxespad=0)
     way = " by street" if _on_streets(result) else ""
     _finish(ax, result, f"Metres{way} to the nearest AED", "Share of arrests")
@@ -64,7 +64,7 @@ def draw_yearly(result: xr.Dataset, ax: Axes) -> None:
             ax.text(place + 0.19, median, f"{median:.1%}", va="center", color=palette.INK)
     ax.set_xticks(range(len(states)), [label for _, label, _ in states])
     ax.set_xlim(-0.5, len(states) - 0.4)
-    ax.set_ylim(0, max(0.01, 1.1 * ax.dataLim.y1))
+    ax.set_ylim(0, np.clip(1.1 * ax.dataLim.y1, 0.01, 1.04))
     _finish(ax, result, "Box: half of all years. Line: 8 years in 10", "Coverage in a year")
 
 

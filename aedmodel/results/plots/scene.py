@@ -38,6 +38,11 @@ class Scene:
     def changes(self) -> bool:
         return bool((self.status != "existing").any())
 
+    @property
+    def risk_label(self) -> str:
+        spread = "low to high (blurred)" if len(self.risk) > 1 else "pooled over the whole area"
+        return f"Risk of arrest, {spread}"
+
     def gap_circles(self) -> Rings:
         angle = np.linspace(0, 2 * np.pi, 49)
         circle = np.column_stack([np.cos(angle), np.sin(angle)])
@@ -50,7 +55,10 @@ def make_scene(result: xr.Dataset) -> Scene:
     xy = np.column_stack([result["site_x"].values, result["site_y"].values])
     status = result["site_status"].values.astype(str)
     frame = np.column_stack([result[axis].values[[0, -1]] for axis in "xy"])
-    shown = np.vstack([*(bands[0] if bands and bands[0] else [frame]), xy[status != "existing"]])
+    shown = np.vstack([*(bands[0] if bands and bands[0] else [frame]), xy[status == "new"]])
+    removed = xy[status == "removed"]
+    near = np.linalg.norm(removed - shown.mean(axis=0), axis=1) < np.ptp(shown, axis=0).max()
+    shown = np.vstack([shown, removed[near]])
     low, high = shown.min(axis=0), shown.max(axis=0)
     margin = 0.03 * (high - low).max() + float(result["mode_cutoff"].max()) / 2
     return Scene(

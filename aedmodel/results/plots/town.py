@@ -21,6 +21,7 @@ Legend = dict[str, Any]
 
 CROWD = 300
 FIRST_NUMBERED = 20
+NUMBERS_ACROSS = 55
 
 
 def draw_map(result: xr.Dataset, ax: Axes) -> None:
@@ -63,7 +64,7 @@ def _draw_ground(scene: Scene, ax: Axes) -> Legend:
         _fill(ax, rings, facecolor=colour)
     if scene.risk:
         shades = tuple(Patch(facecolor=colour) for colour, _ in scene.risk)
-        legend["Risk of arrest, low to high (blurred)"] = shades
+        legend[scene.risk_label] = shades
     if scene.water:
         legend["Water, or excluded"] = _fill(ax, scene.water, facecolor=palette.WATER)
     _fill(ax, scene.region, fill=False, edgecolor=palette.SHORE, linewidth=0.35)
@@ -108,14 +109,23 @@ def _draw_sites(scene: Scene, ax: Axes) -> Legend:
         lines = LineCollection(list(scene.xy[scene.moves]), colors=palette.INK, lw=0.6, zorder=3)
         legend["Move"] = ax.add_collection(lines, autolim=False)
     if len(new):
-        numbered = len(new) if len(new) <= MOST_NUMBERED else FIRST_NUMBERED
-        _markers(ax, new[numbered:], "o", 6 * scale, palette.PLAN)
-        order = "in order of gain" if numbered == len(new) else f"the first {numbered} numbered"
-        handle = _markers(ax, new[:numbered], "o", 12.5, palette.PLAN)
+        numbered = _with_room(new, np.ptp(scene.view, axis=0).max() / NUMBERS_ACROSS)
+        _markers(ax, np.delete(new, numbered, axis=0), "o", 6 * scale, palette.PLAN)
+        order = "in order of gain" if len(numbered) == len(new) else "numbered where room allows"
+        handle = _markers(ax, new[numbered], "o", 12.5, palette.PLAN)
         legend = {f"New site, {order}": handle} | legend
-        for number, xy in enumerate(new[:numbered], 1):
-            _label(ax, xy, str(number))
+        for row in numbered:
+            _label(ax, new[row], str(row + 1))
     return legend
+
+
+def _with_room(new: np.ndarray, apart: float) -> list[int]:
+    """The sites whose number hides no earlier one's."""
+    rows: list[int] = []
+    for row, xy in enumerate(new if len(new) <= MOST_NUMBERED else new[:FIRST_NUMBERED]):
+        if (np.linalg.norm(new[rows] - xy, axis=1) >= apart).all():
+            rows.append(row)
+    return rows
 
 
 def _draw_gaps(scene: Scene, ax: Axes) -> Legend:

@@ -60,16 +60,16 @@ def _volunteers(result: xr.Dataset, config: Values) -> str:
         reach = cutoff * transport[name]["detour"] if streets else cutoff
         ways.append(f"{weight:.0%} {_WAYS[name]} (up to {metres(reach)}{' of street' * streets})")
     text = f"{listed(ways)}."
-    if any(transport[name].get("slope") for name in names):
-        slopes = listed([f"{transport[name].get('slope', 0):g} {_WAYS[name]}" for name in names])
-        text += (
-            " Those are the shares beside the AED; they change with distance, by a logit with "
-            f"slopes per kilometre of {slopes}. The slopes that come with aedmodel are "
-            "illustrative, not fitted to data."
-        )
     if config["coverage"]["name"] != "binary" and not all(transport[n]["cutoff"] for n in names):
         minutes, seconds = divmod(round(transport["timeline"]["ambulance_shock"]), 60)
         text += f" They must beat the ambulance's shock, {minutes} min {seconds} s after the call."
+    if any(transport[name].get("slope") for name in names):
+        slopes = listed([f"{transport[name].get('slope', 0):g} {_WAYS[name]}" for name in names])
+        text += (
+            " These shares hold beside the AED, and change with distance, by a logit with "
+            f"slopes per kilometre of {slopes}. The slopes that come with aedmodel are "
+            "illustrative, not fitted to data."
+        )
     return text
 
 

@@ -83,7 +83,7 @@ def _no_action(found: Values, plan: Values) -> str:
     if _asks_for_change(plan):
         return "The search found no change that adds coverage."
     if not found["n_existing"]:
-        return "There are no AEDs, and none were planned."
+        return "No existing AEDs were given, and none were planned."
     stand = "it stands" if found["n_existing"] == 1 else "they stand"
     return f"The {counted(found['n_existing'], 'existing AED')}, as {stand}."
 
@@ -94,7 +94,9 @@ def _outcome(found: Values, changes: bool) -> str:
     before, after = (percent(found[f"{name}_{when}"]) for when in ("before", "after"))
     subject = "Coverage of future cardiac arrests" if forecast else "Coverage of the risk model"
     if not changes:
-        return f"{subject} is {'forecast at ' * forecast}{after}."
+        return f"{subject} is {'forecast at ' * forecast}{after}." if found["n_existing"] else ""
+    if not found["n_existing"]:
+        return f"{subject} {'is forecast at' if forecast else 'then comes to'} {after}."
     if before == after:
         return f"{subject} {'is forecast to stay' if forecast else 'stays'} at about {after}."
     verb = "rise" if found[f"{name}_after"] > found[f"{name}_before"] else "fall"
@@ -112,20 +114,21 @@ def _cards(found: Values, changes: bool) -> list[Card]:
         note = f"likely {percent(low)} to {percent(high)}" if high > low else "no AEDs"
         return Card(label, percent(value), note)
 
+    today, planned = coverage("Coverage today", "before"), coverage("With the plan", "after")
     if not changes:
-        return [coverage("Coverage today", "before")]
+        return [today]
+    if not found["n_existing"]:
+        return [Card("Coverage today", "0%", "no existing AEDs were given"), planned]
     gain, note = found["coverage_after"] - found["coverage_before"], "of the risk model"
     if forecast:
         gain, low, high = (found[f"forecast_gain{end}"] for end in ("", "_low", "_high"))
         note = f"likely {points(low, 1)} to {points(high, 1)}"
-    return [
-        coverage("Coverage today", "before"),
-        coverage("With the plan", "after"),
-        Card("Gain, in points", points(gain, 1, signed=True), note),
-    ]
+    return [today, planned, Card("Gain, in points", points(gain, 1, signed=True), note)]
 
 
 def _basis(found: Values, changes: bool) -> str:
+    if not changes and not found["n_existing"]:
+        return "Without an AED, no arrest is covered. The map shows where the risk lies."
     arrests = counted(found["n_arrests"], "synthetic arrest" if found["synthetic"] else "arrest")
     if found["forecast_after"] is None:
         error = points(max(found["coverage_before_error"], found["coverage_after_error"], 1e-4))
@@ -212,7 +215,12 @@ def _stopped(found: Values) -> str:
 
 def _meaning(result: xr.Dataset, config: Values) -> str:
     cutoff = float(result["mode_cutoff"].max())
-    if config["coverage"]["name"] == "binary":
+    limit = metres(cutoff)
+    if config["distance"]["name"] == "streets":
+        detours = [config["transport"][mode]["detour"] for mode in result["mode"].values]
+        limit = f"{metres(float((result['mode_cutoff'].values * detours).max()))} of street"
+        scale = f"{result['coverage_curve'].item(0):.0%} beside an AED, less when the route is long"
+    elif config["coverage"]["name"] == "binary":
         scale = f"100% within {metres(cutoff)} of an AED"
     else:
         example = float(f"{0.3 * cutoff:.1g}")
@@ -220,11 +228,9 @@ def _meaning(result: xr.Dataset, config: Values) -> str:
         scale = f"{near:.0%} beside an AED, {midway:.0%} at {metres(example)}"
     text = (
         "An AED (defibrillator) helps most if a volunteer brings it before the ambulance comes. "
-        f"So each arrest gets a score: {scale}, and nothing beyond {metres(cutoff)}. "
+        f"So each arrest gets a score: {scale}, and nothing beyond {limit}. "
         "Coverage is the average of those scores. It is not a survival rate."
     )
-    if config["distance"]["name"] == "streets":
-        text += " Routes follow the streets; the metres here are straight-line equivalents."
     if (result["share_open"].values < 1).any():
         text += " An AED counts only during its opening hours."
     return text

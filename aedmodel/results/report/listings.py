@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 import xarray as xr
 
 from aedmodel.results.plots.scene import Scene
@@ -28,6 +29,8 @@ class Listings:
     moves: list[Row]
     retired: list[Row]
     weakest: list[Row]
+    outside: int
+    """AEDs of the register that serve another area, and so are not ranked."""
     cabinets: list[Row]
     gaps: list[Row]
     alternatives: list[Row]
@@ -41,12 +44,15 @@ def make_listings(result: xr.Dataset, scene: Scene, places: list[Place]) -> List
     badges = ["" if np.isnan(order) else f"{order:.0f}" for order in result["order"].values]
     new, kept = (np.flatnonzero(scene.status == status) for status in ("new", "existing"))
     retired = np.setdiff1d(np.flatnonzero(scene.status == "removed"), scene.moves[:, 0])
+    outside = _outside(result, scene.xy[kept]) & (contribution[kept] < 1e-6)
+    kept = kept[~outside]
     weakest = kept[np.argsort(contribution[kept], kind="stable")][:MOST_RANKED]
-    indoors = [site for site in np.argsort(-cabinet)[:MOST_RANKED] if cabinet[site] > 1e-9]
     reached = result["coverage_by_count"].values[1:]
     decimals = decimals_for(float(np.median(contribution)) * 4 if len(contribution) else 0)
+    visible = 0.5 * 10 ** -(decimals + 2)
+    indoors = [site for site in np.argsort(-cabinet)[:MOST_RANKED] if cabinet[site] > visible]
 
-    def row(site: int, *figures: str) -> Row:
+    def row(site: int | np.integer, *figures: str) -> Row:
         return Row(badges[site], [places[site]], list(figures))
 
     def lost(site: int) -> str:
@@ -64,11 +70,20 @@ def make_listings(result: xr.Dataset, scene: Scene, places: list[Place]) -> List
         ],
         retired=[row(site, lost(site)) for site in retired],
         weakest=[row(site, _to_nearest_other(scene, site), lost(site)) for site in weakest],
+        outside=int(outside.sum()),
         cabinets=[row(site, f"{share_open[site]:.0%}", added(cabinet[site])) for site in indoors],
         gaps=_gaps(result, scene),
         alternatives=alternatives,
         alternatives_left_out=left_out,
     )
+
+
+def _outside(result: xr.Dataset, xy: np.ndarray) -> np.ndarray:
+    x, y, region = result["x"].values, result["y"].values, str(result["region"].item())
+    area = shapely.from_wkt(region) if region else shapely.box(x[0], y[0], x[-1], y[-1])
+    shapely.prepare(area)
+    # The outline is simplified, and leaves out the water that an AED may stand beside.
+    return ~shapely.dwithin(area, shapely.points(xy), 2 * (x[1] - x[0]))
 
 
 def _apart(scene: Scene, one: int, other: int) -> str:

@@ -71,7 +71,7 @@ def _add_areas(plot: figure, scene: Scene, project: Mercator) -> None:
             ends = np.cumsum([len(ring) for ring in rings])[:-1]
             # One path, broken by NaN. Single precision is good to a metre, and halves the file.
             x, y = np.insert(project(np.vstack(rings)), ends, np.nan, axis=0).astype(np.float32).T
-            draw = plot.patch if "fill_color" in style else plot.line
+            draw: Any = plot.patch if "fill_color" in style else plot.line
             draw(x.copy(), y.copy(), name=name, **style)
 
     add("ground", scene.region, fill_color=palette.LAND, line_color=palette.SHORE)
