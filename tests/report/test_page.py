@@ -126,6 +126,8 @@ def test_relocating_to_fewer_lists_the_aeds_that_go(plan, read):
 )
 def test_a_target_comes_with_its_lower_limit(result, read, fewest, said):
     result = with_config(result, "plan", name="target", coverage=0.9)
+    assert "This plan does not reach it" in read(result)["summary"]
+    result = result.assign(objective=result.objective.copy(data=0.9))
     summary = read(result.assign(fewest_possible=result.fewest_possible.copy(data=fewest)))[
         "summary"
     ]

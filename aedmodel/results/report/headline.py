@@ -79,6 +79,8 @@ def _action(found: Values, moved: int) -> str:
 
 def _no_action(found: Values, plan: Values) -> str:
     if plan["name"] == "target":
+        if _misses(found, plan):
+            return "No plan was found."
         return "No new AED is needed to reach the target."
     if _asks_for_change(plan):
         return "The search found no change that adds coverage."
@@ -166,11 +168,18 @@ def _holdout(found: Values, changes: bool) -> str:
     return f"{before} → {after}" if changes else after
 
 
+def _misses(found: Values, plan: Values) -> bool:
+    """A search that is stopped early may end short of its target."""
+    return found["objective"] < plan["coverage"] - 1e-6
+
+
 def _target(found: Values, plan: Values) -> str:
     if plan["name"] != "target":
         return ""
     text = f"The target is {100 * plan['coverage']:g}% coverage of the risk model."
     count, fewest = found["n_new"], found["fewest_possible"]
+    if _misses(found, plan):
+        return f"{text} This plan does not reach it."
     if count and fewest is not None:
         if fewest >= count:
             text += f" It is proven that no fewer than {counted(count, 'new AED')} can reach it"
