@@ -86,7 +86,7 @@ def _point_out_counts(located: Located) -> None:
 
 
 def read_people(located: Located, asked: str | None) -> np.ndarray:
-    """The count of each row, 0 where it is empty or suppressed."""
+    """The count of each row, NaN where it is empty or suppressed."""
     table = located.table
     asked = asked or table.source.weight
     found = [name for name in table.columns if fold(name) == fold(str(asked))]
@@ -102,15 +102,7 @@ def read_people(located: Located, asked: str | None) -> np.ndarray:
             f"{table.name}: {column!r} holds no number above 0, only such as "
             f"{quoted(np.unique(table.text(column))[:3])}. Set risk.column to the count of people."
         )
-    if (missing := ~(count >= 0)).any():
-        filled = missing & ~table.blank(column)
-        such_as = f" (such as {table.text(column)[np.argmax(filled)]!r})" if filled.any() else ""
-        notices.warn(
-            f"{table.name}: {column!r} is empty, negative or no number{such_as} in "
-            f"{counted(missing.sum(), 'row')}, where nobody is taken to live: "
-            f"{table.rows(missing)}."
-        )
-    return np.where(missing, 0.0, count)
+    return np.where(count >= 0, count, np.nan)
 
 
 def _people_column(located: Located) -> str:

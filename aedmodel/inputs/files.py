@@ -51,6 +51,8 @@ def read_area(
     if "boundary" in files:
         _keep_to_boundary(files, extent, faults)
         faults.raise_any()
+    if "population" in files:
+        files["population"] = _with_known_counts(files["population"])
     main = files["arrests" if "arrests" in files else "population"]
     local = local_crs(*globe.median(main.located.lon_lat, main.weight))
     excluded, region = _outline(files.get("exclude"), local), _outline(files.get("boundary"), local)
@@ -147,6 +149,19 @@ def _keep_to_boundary(files: dict[str, Rows], extent: Extent, faults: Faults) ->
                 f"{_outside(located, ~inside, extent)}."
             )
         files[role] = files[role].take(inside)
+
+
+def _with_known_counts(people: Rows) -> Rows:
+    table, unknown = people.located.table, np.isnan(people.weight)
+    if unknown.all():
+        raise InputError(f"{table.name}: every count inside the boundary is empty or negative.")
+    if unknown.any():
+        notices.warn(
+            f"{table.name}: the count is empty, negative or no number in "
+            f"{counted(unknown.sum(), 'row')}, where nobody is taken to live: "
+            f"{table.rows(unknown)}."
+        )
+    return people.take(~unknown)
 
 
 def _outside(located: Located, rows: np.ndarray, extent: Extent) -> str:

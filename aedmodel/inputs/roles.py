@@ -83,7 +83,7 @@ def read_rows(
     if source.role == "population":
         with faults.gathering():
             rows = replace(rows, weight=attributes.read_people(located, population_column))
-    return rows if rows.weight.all() else rows.take(rows.weight > 0)
+    return rows if rows.weight.all() else rows.take(rows.weight != 0)
 
 
 def _outlines(located: Located) -> Located:
