@@ -1,6 +1,7 @@
 """The command line: arguments, errors and exit codes."""
 
 import os
+import re
 import shlex
 import sys
 from argparse import Namespace
@@ -14,7 +15,7 @@ from hydra._internal.utils import create_config_search_path, get_args_parser
 from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.hydra_config import HydraConfig
-from hydra.errors import MissingConfigException
+from hydra.errors import ConfigCompositionException, MissingConfigException
 from hydra.types import RunMode
 from omegaconf import DictConfig
 
@@ -111,6 +112,11 @@ def _sweep(application: Hydra, config_name: str, overrides: list[str]) -> int:
     except MissingConfigException as error:
         if extra := _LAUNCHER_EXTRAS.get(str(error.missing_cfg_file).rpartition("/")[2]):
             raise InputError(f"That launcher needs: pip install 'aedmodel[{extra}]'") from error
+        raise
+    except ConfigCompositionException as error:
+        if unknown := re.match(r"Could not override '(hydra\.[^']+)'", str(error)):
+            advice = "Choose hydra/launcher too; --cfg hydra lists what there is."
+            raise InputError(f"{unknown[1]} is not a setting here. {advice}") from error
         raise
     from aedmodel.sweeps.outputs import comparison_lines
     from aedmodel.sweeps.sweep import run_sweep

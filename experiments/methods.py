@@ -23,6 +23,8 @@ from experiments.study.town import Town, load_town, plan_on
 
 SOLVERS = {name: [f"solver={name}"] for name in ("highs", "grasp", "greedy", "ils")}
 SIZES = (5_000, 10_000, 20_000, 30_000, 40_000, 50_000)
+# The paper's grid extends further than an AED reaches, and the size is what is studied here.
+TABLE_4 = ("plan=relocate", "candidates.reach=1500")
 QUICK_SIZES = (100, 200)
 WARM_UP_POINTS = 500
 _FIGURES = ("training", "evaluation", "seconds", "bound", "gap")
@@ -33,7 +35,7 @@ def study(request: Request) -> Finding:
     place, every = request.town("hollands_kroon"), {}
     for size in sizes:
         chosen = [place, f"demand.size={size}"]
-        variants = request.variants("solver", SOLVERS, ["plan=relocate"], chosen)
+        variants = request.variants("solver", SOLVERS, TABLE_4, chosen)
         every[size] = {name: checked(overrides) for name, overrides in variants.items()}
     first = next(iter(every[sizes[0]].values()))
     town = load_town(first)

@@ -66,7 +66,7 @@ def study(request: Request) -> Finding:
 
 def _bars(found: xr.Dataset) -> Figure:
     figure, (ax,) = new_figure("Coverage of held-out arrests")
-    coverage = 100 * found["coverage"].to_pandas()
+    coverage = 100 * found["coverage"].to_series().unstack(sort=False)
     coverage.plot.bar(ax=ax, rot=0, grid=True, legend=False, color=COLOURS)
     ax.set(xlabel="", ylabel="Coverage (%)")
     figure.legend(loc="outside lower center", ncols=4, frameon=False)

@@ -52,10 +52,10 @@ def assumed_against_true(
 def _matrix(found: xr.Dataset, title: str) -> Figure:
     figure, (ax,) = new_figure(title, size=(7.5, 5.5))
     relative, names = 100 * found["relative"].values, found["true"].values
-    image = ax.imshow(relative, cmap="Blues", aspect="auto")
+    ax.imshow(relative, cmap="Blues", aspect="auto")
     for (row, column), share in np.ndenumerate(relative):
         text = f"{found['coverage'].values[row, column]:.2%}\n({share:.1f}%)"
-        colour = "white" if image.norm(share) > 0.6 else "black"
+        colour = "white" if share - relative.min() > 0.6 * np.ptp(relative) else "black"
         ax.text(column, row, text, ha="center", va="center", color=colour)
     ax.set_xticks(range(len(names)), names)
     ax.set_yticks(range(len(names)), names)

@@ -14,6 +14,9 @@ from aedmodel.problem import Solution
 from aedmodel.solvers.registry import solve
 from experiments.study.town import plan_on
 
+# The same plan, scored in another order.
+ROUNDING = 1e-12
+
 
 class BenefitCurve:
     """The best plan found for every count from 0 to `most`.
@@ -79,7 +82,7 @@ class BenefitCurve:
         """The first count that scores this much. One fewer has been solved, and falls short."""
         while True:
             counts = range(len(self.sites))
-            enough = next((count for count in counts if self.scored(count) >= coverage), None)
+            enough = next((k for k in counts if self.scored(k) >= coverage - ROUNDING), None)
             short = counts[-1] if enough is None else enough - 1
             if short <= 0 or short in self.solved:
                 return enough

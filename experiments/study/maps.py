@@ -47,8 +47,8 @@ def draw_maps(title: str, panels: Mapping[str, TownMap], aeds: bool = True) -> F
         kinds = (("existing", shown.existing, "o", "black"), ("new", shown.new, "^", COLOURS[0]))
         for label, xy, marker, colour in kinds if aeds else ():
             if len(xy):
-                style = {"s": 32, "marker": marker, "color": colour, "edgecolors": "white"}
-                ax.scatter(*xy.T / 1000, label=f"{len(xy)} {label}", linewidths=0.6, **style)
+                x, y = xy.T / 1000
+                ax.plot(x, y, marker, color=colour, mec="white", label=f"{len(xy)} {label}")
                 ax.legend(loc="upper right")
     figure.colorbar(risk, ax=axes, label="% of the risk per km²", shrink=0.7)
     return figure

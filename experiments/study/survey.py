@@ -37,7 +37,8 @@ def survey(request: Request) -> Survey:
         every = [request.settings(["plan=relocate"], [f"municipality={name}"]) for name in names]
         budgets = request.flags.budgets if "additions" in request.studies else ()
         featured = FEATURED if FEATURED in names else names[0]
-        towns, maps = [], {}
+        towns = []
+        maps: dict[str, TownMap] = {}
         for number, (name, settings) in enumerate(zip(names, every, strict=True), 1):
             log.info("Town %d of %d: %s", number, len(names), name)
             towns.append(_one_town(settings, budgets, maps if name == featured else None))

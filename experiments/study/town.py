@@ -1,6 +1,7 @@
 """A town with its risk and evaluation sample, built once for all the plans of a study."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from aedmodel.inputs.area import Area
 from aedmodel.planning.goals import Goal, Plan, make_plan
 from aedmodel.planning.layout import Layout, Placement, lay_out
 from aedmodel.risk.surface import Risk
+
+SORTING_METRES = 25.0
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,14 @@ class Town:
 
     def coverage(self, aeds: Placement, reach: Reach) -> float:
         """Equation 3."""
-        return float(cover_of_years(aeds, reach, self.years).mean())
+        return float(cover_of_years(aeds, reach, self._by_place).mean())
+
+    @cached_property
+    def _by_place(self) -> Years:
+        """Neighbours in a row score faster. The years are lost, which a mean does not need."""
+        points, draws = self.years.points, self.years.minute_draw
+        order = np.argsort(np.floor(points / SORTING_METRES) @ [1.0, 2.0**20])
+        return replace(self.years, points=points[order], minute_draw=draws[order])
 
     def held_out(self, aeds: Placement, reach: Reach) -> float:
         return np.nan if self.area.holdout is None else mean_cover(aeds, reach, self.area.holdout)

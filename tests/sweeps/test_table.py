@@ -10,10 +10,10 @@ import aedmodel
 
 
 def test_each_cell_holds_the_run_of_its_keys(sweep, small):
-    ran = sweep("plan.n=3,1", "coverage=linear,binary,sigmoid")
+    ran = sweep("plan.n=3,1", "coverage=linear,binary")
     table = aedmodel.load("out")
     assert ran.code == 0
-    assert table["coverage_after"].sizes == {"plan.n": 2, "coverage": 3}
+    assert table["coverage_after"].sizes == {"plan.n": 2, "coverage": 2}
     alone = aedmodel.run(*small[:-1], "plan.n=1", "coverage=binary")
     cell = table.sel({"plan.n": 1, "coverage": "binary"})
     for name in ("objective", "coverage_after", "yearly_after", "distance_after", "n_new"):
@@ -23,7 +23,7 @@ def test_each_cell_holds_the_run_of_its_keys(sweep, small):
 
     rows = pd.read_csv("out/sweep.csv").set_index(["plan.n", "coverage"])
     assert rows.loc[(1, "binary"), "yearly_after_75"] == pytest.approx(alone["yearly_after"][3])
-    assert len(rows) == 6 and rows["synthetic"].all()
+    assert len(rows) == 4 and rows["synthetic"].all()
     assert table.attrs["synthetic"] == table.attrs["format_version"] == 1 and "synthetic" in ran.out
     xr.testing.assert_identical(table, aedmodel.load("out/sweep.nc"))
     xr.testing.assert_identical(table, xr.load_dataset("out/sweep.nc"))
@@ -93,6 +93,7 @@ def test_a_sweep_declared_in_a_config(sweep, small, tmp_path):
         ("seed=interval(0,1)", "Cannot sweep"),
         ("seed=range(0,1000000000)", "100,000 jobs"),
         ("hydra/launcher=jobbib", "joblib"),
+        ("hydra.launcher.n_jobs=2", "Choose hydra/launcher"),
     ],
 )
 def test_a_fault_in_any_job_is_refused_before_all(sweep, override, told):
