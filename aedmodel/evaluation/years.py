@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from aedmodel.inputs.area import Area, Arrests
-from aedmodel.notices import tell, warn
+from aedmodel.notices import tell
 from aedmodel.risk.surface import Risk
 from aedmodel.threads import blocks
 
@@ -92,7 +92,7 @@ def _rate(area: Area) -> float:
     if len(months):
         return total * 12 / _span(area.arrests, months)
     if total:
-        warn(
+        tell(
             "The arrests have no usable dates, so the yearly spread takes them as one year's. "
             "Set municipality.years if they span more; the plan does not depend on it."
         )

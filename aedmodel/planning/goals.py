@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from aedmodel.errors import InputError
 from aedmodel.inputs.area import Area
@@ -12,6 +13,8 @@ from aedmodel.notices import tell, warn
 from aedmodel.planning.layout import Layout, Placement
 from aedmodel.planning.refine import refined
 from aedmodel.problem import Problem, Solution
+
+ANOTHER_TOWN_METRES = 3_000.0
 
 Solve = Callable[[Problem, np.ndarray | None], Solution]
 """Given the problem, and sites to start from."""
@@ -77,6 +80,7 @@ def make_plan(layout: Layout, goal: Goal, solve: Solve, start: np.ndarray | None
         # Where the budget is not used up, an AED may as well stay as be taken down.
         spare = len(removed) - len(new) + (0 if goal.n is None else goal.n - len(_movable(layout)))
         kept, removed = np.union1d(kept, removed[:spare]), removed[spare:]
+    _warn_of_neighbours(layout, removed)
     after = layout.placement(np.append(kept, new))
     if goal.refine:
         after = refined(after, len(kept), layout)
@@ -104,3 +108,16 @@ def _movable(layout: Layout) -> np.ndarray:
     if len(aeds) and not movable.any():
         warn("None of the existing AEDs is movable, so all stay where they are.")
     return np.flatnonzero(movable)
+
+
+def _warn_of_neighbours(layout: Layout, removed: np.ndarray) -> None:
+    """In a regional register, AEDs look idle where the file has none of their arrests."""
+    if layout.area.region is not None or not len(removed) or not len(layout.area.arrests):
+        return
+    distance, _ = KDTree(layout.area.arrests.xy).query(layout.sites.xy[removed])
+    if far := int((distance > ANOTHER_TOWN_METRES).sum()):
+        warn(
+            f"Of the AEDs to remove, {far} lie over {ANOTHER_TOWN_METRES / 1000:g} km from every "
+            "arrest and may serve another town. Give municipality.boundary, or a movable column, "
+            "to leave such AEDs in place."
+        )

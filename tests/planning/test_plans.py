@@ -172,3 +172,9 @@ def test_one_far_off_arrest_changes_nothing_and_is_reported(plan_from, point_fil
     assert np.array_equal(places(clean, "new"), places(stray, "new"))
     assert clean["n_demand"] == stray["n_demand"]
     assert len(stray["warnings"]) == len(clean["warnings"]) + 1
+
+
+def test_moving_an_aed_from_another_town_is_warned_of(plan_from, point_file):
+    files = {"arrests": point_file("a.csv", ARRESTS), "existing": point_file("b.csv", [[9000, 0]])}
+    result = plan_from("plan=relocate", "risk=historic", **files)
+    assert any("another town" in warning for warning in result["warnings"].values)
