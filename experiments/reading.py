@@ -70,7 +70,7 @@ def main() -> None:
         for form in arguments.formats:
             results = []
             for rows in (arguments.rows, 10 * arguments.rows):
-                path = Path(folder) / f"{form}{rows}.{SUFFIXES[form]}"
+                path = Path(folder) / f"arrests_{form}_{rows}.{SUFFIXES[form]}"
                 write(path, form, rows)
                 results.append(workers.apply(measure, (path, rows)))
                 size, (seconds, memory) = path.stat().st_size / 1e6, results[-1]
