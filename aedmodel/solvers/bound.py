@@ -45,6 +45,10 @@ class Relaxation:
         self._look(lanes_like((plan.best + plan.second) / 2, len(plan.best)))
 
     @property
+    def rounds(self) -> int:
+        return len(self.trail) - 1
+
+    @property
     def ceiling(self) -> float:
         """The value of opening every site, which is a bound too."""
         return self.instance.base + float(self._scale.sum(dtype=np.float64))
@@ -106,7 +110,7 @@ class Relaxation:
     def _working_sites(self) -> np.ndarray:
         is_new = self.instance.budget.is_new
         price = np.maximum(self.price[0], self.price[1] * is_new)
-        if len(self.trail) == 1:
+        if self.rounds == 0:
             price = self._gain[self.share > 0].min(initial=np.inf)
         return np.flatnonzero((self._gain > price * (1 - SITE_MARGIN)) | (self.share > 0))
 

@@ -66,7 +66,7 @@ class Instance:
         return cls(tiles, budget, np.arange(count), base)
 
     def at_least(self, value: float) -> float:
-        """The objective of a plan with this value on the tiles, less what they are rounded up by."""
+        """The objective of a plan with this value on the tiles, less their rounding up."""
         return self.base + value * (1 - 2.0**-22)
 
     def find(self, labels: np.ndarray) -> np.ndarray:

@@ -1,40 +1,42 @@
 """Rounds of local search and bounding, each of which guides the other."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from aedmodel.solvers.bound import Relaxation
-from aedmodel.solvers.chance import stream
+from aedmodel.solvers.core import Core, Temper
 from aedmodel.solvers.instance import Instance, whole_plan
 from aedmodel.solvers.merge import merge
-from aedmodel.solvers.neighbours import ALIKE, Likeness
 from aedmodel.solvers.plan import Plan, fill
 from aedmodel.solvers.run import SMALLEST_GAP, Run
-from aedmodel.solvers.walk import OVERHEAD, Style, Walker, walk
 
 # Work is counted in tiles read, at some 3 ns each. A sweep weighs every open site once.
 FIRST_SWEEPS = 30
 FIRST_WORK_AT_LEAST = 1e5
-PATIENCE_SWEEPS_PER_SITE = 2000
+PATIENCE_SWEEPS_PER_SITE = 1500
 PATIENCE_SWEEPS = 6000
-PATIENCE_WORK = 6e8
+PATIENCE_WORK = 1e9
+# A small core stays in the processor's cache, where work is so many times faster.
+CACHED_TILES, CACHED_SPEED = 50_000, 3
 # The search ends after this many patiences in all, even if it still creeps up.
 MOST_PATIENCES = 2.5
 MOST_BOUND_ROUNDS = 300
 # So much is done even within the gap: nobody notices the time, and it often ends at the optimum.
 FREE_WORK = 5e7
-# The core holds this many sites for each open one, or more if they are cheap to hold.
-CORE_SITES = 30
-CORE_TILES = 100_000
 
-# Region, sweeps, heat as a share of an open site's mean worth, chance of a far move, lenience.
-STYLES = (
-    (6, 2, 0.03, 0.5, 0.05),
-    (3, 1, 0.03, 0.5, 0.3),
-    (30, 20, 0.04, 0.3, 0.1),
-    (3, 1, 0.01, 0.7, 0.15),
+# One walk of each kind makes a round. Which kind does best differs from problem to problem.
+TEMPERS = (
+    Temper(region=12, sweeps=5, heat=0.08, far=0.4, lenience=0.1),
+    Temper(region=20, sweeps=12, heat=0.05, far=0.3, lenience=0.05),
+    Temper(region=30, sweeps=30, heat=0.1, far=0.4, lenience=0.03),
+    Temper(region=8, sweeps=3, heat=0.06, far=0.5, lenience=0.06),
 )
+# These first ones start from the relaxed plan, and the others from the best plan.
+FRESH_WALKS = 2
+FIRST_TEMPER = Temper(region=6, sweeps=2, heat=0.03, far=0.5, lenience=0.0)
 
 
 class Search:
@@ -47,21 +49,23 @@ class Search:
         self.run = run
         self.best, self.value = np.empty(0, np.int64), -np.inf
         self._round, self._gap = 0, 0.0
+        self._core_state: tuple[int, bytes] | None = None
         instance = Instance.of(run.problem, run.threads)
         plan = max(_first_plans(run, instance), key=lambda plan: plan.value)
         self.keep(instance, plan.sites)
         self.relaxation = Relaxation(instance, plan)
         run.prove(min(self.relaxation.bound, self.relaxation.ceiling))
-        self._set_core(instance)
 
     def improve(self, patience: float = 1.0) -> None:
         """Search until the gap is met, progress ends or a cap is reached."""
-        run, sweep = self.run, self._sweep_work()
-        sweeps = PATIENCE_SWEEPS_PER_SITE * self._movers
-        limit = patience * min(sweep * sweeps, max(PATIENCE_WORK, PATIENCE_SWEEPS * sweep))
-        work = max(FIRST_SWEEPS * sweep, FIRST_WORK_AT_LEAST)
+        run = self.run
+        if run.out_of_time():
+            return
+        self._renew_core()
+        work = max(FIRST_SWEEPS * self._core.sweep_work, FIRST_WORK_AT_LEAST)
         spent, idle, mark = 0.0, 0.0, self.value
         while run.bound > self.value * (1 + SMALLEST_GAP / 2):
+            limit = patience * _patience(self._core)
             self._gap = run.gap if spent > min(FREE_WORK, limit) else 0.0
             if self._gap and run.proven:
                 return
@@ -70,10 +74,10 @@ class Search:
             if self._round == run.iterations or not (searching or bounding) or run.out_of_time():
                 return
             self._make_round(int(work) if searching else 0, bounding)
-            spent, idle = spent + work * len(STYLES), idle + work * len(STYLES)
+            spent, idle = spent + work * len(TEMPERS), idle + work * len(TEMPERS)
             if self.value > mark * (1 + run.gap / 5 + SMALLEST_GAP):
                 idle, mark = 0.0, self.value
-            work = max(min(2 * work, limit / (3 * len(STYLES))), FIRST_WORK_AT_LEAST)
+            work = max(min(2 * work, limit / (2 * len(TEMPERS))), FIRST_WORK_AT_LEAST)
 
     def keep(self, instance: Instance, sites: np.ndarray) -> None:
         """Make these sites of the instance the best plan, unless they are worse."""
@@ -93,17 +97,25 @@ class Search:
         return np.flatnonzero(alive)
 
     def _make_round(self, work: int, bounding: bool) -> None:
-        if work and self._round and self._core_age != len(self.relaxation.trail):
-            self._choose_core()
-        core, ours = self._core, self._core.find(self.best)
-        tasks = [self._tighten] if bounding else []
-        walks = [partial(self._walk, ours, number, work) for number in range(len(STYLES))]
-        plans = self.run.side_by_side(tasks + (walks if work and len(ours) else []))
+        tasks: list[Callable[[], Any]] = [self._tighten] if bounding else []
+        if work:
+            self._renew_core()
+            tasks += [partial(self._walk, number, work) for number in range(len(TEMPERS))]
+        plans = self.run.side_by_side(tasks)[bounding:]
         self.run.prove(self.relaxation.bound)
-        for theirs in plans[len(tasks) :]:
-            ours = merge(core.tiles, core.budget, ours, theirs)
-        self.keep(core, ours)
+        instance = self.relaxation.instance
+        ours = instance.find(self.best)
+        for theirs in plans:
+            ours = merge(instance.tiles, instance.budget, ours, theirs)
+        self.keep(instance, ours)
         self._round += 1
+
+    def _walk(self, number: int, work: int) -> np.ndarray:
+        core, key = self._core, (self.run.seed, self._round, number)
+        afresh = number < FRESH_WALKS and self._round > 0
+        start = core.rounded(key) if afresh else core.instance.find(self.best)
+        temper = TEMPERS[number] if self._round >= 2 else FIRST_TEMPER
+        return core.walk(start, temper, work, key, self.run.halt)
 
     def _tighten(self) -> None:
         for _ in range(min(2 + 2 * self._round, 16)):
@@ -115,61 +127,22 @@ class Search:
         relaxation = self.relaxation
         return len(relaxation.trail) > MOST_BOUND_ROUNDS or relaxation.stalled(self.value, 0.01)
 
-    def _choose_core(self) -> None:
-        """The search keeps to the sites that the relaxation finds most promising."""
+    def _renew_core(self) -> None:
+        state = (self.relaxation.rounds, self.best.tobytes())
+        if state == self._core_state:
+            return
         alive = self.survivors()
-        if len(alive) < 0.7 * self.relaxation.instance.tiles.sites:
+        if len(alive) < 0.7 * self.relaxation.instance.tiles.sites and self._round:
             self.relaxation = self.relaxation.among(alive)
-        instance = self.relaxation.instance
-        promise = self.relaxation.bound_if_open() + self.relaxation.share
-        promise[instance.find(self.best)] = np.inf
-        ranked = np.argsort(-promise, kind="stable")
-        cheap = np.searchsorted(np.diff(instance.tiles.column_start)[ranked].cumsum(), CORE_TILES)
-        count = max(len(self.best) + CORE_SITES * self._movers, int(cheap))
-        self._set_core(
-            instance if count >= len(ranked) else instance.among(np.sort(ranked[:count]))[0]
-        )
+        self._core = Core(self.relaxation, self.relaxation.instance.find(self.best))
+        self._core_state = state
 
-    def _set_core(self, core: Instance) -> None:
-        if core is not getattr(self, "_core", None):
-            self._core, self._likeness = core, Likeness.of(core.tiles)
-        self._share = self.relaxation.share[self.relaxation.instance.find(core.label)]
-        self._gain = self.relaxation.gain[self.relaxation.instance.find(core.label)]
-        self._core_age = len(self.relaxation.trail)
 
-    @property
-    def _movers(self) -> int:
-        """How many open sites are in play: with few moves, most existing ones are not."""
-        return min(len(self.best), 2 * self._core.budget.most_new)
-
-    def _sweep_work(self) -> float:
-        lengths = np.diff(self._core.tiles.column_start)[self._core.find(self.best)]
-        return (lengths.sum() / max(len(lengths), 1) + OVERHEAD) * (ALIKE + 2) * self._movers
-
-    def _walk(self, sites: np.ndarray, number: int, work: int) -> np.ndarray:
-        tiles, budget, share = self._core.tiles, self._core.budget, self._share
-        key = (self.run.seed, self._round, number)
-        random = np.random.default_rng(key)
-        if number == 0 and 1 <= self._round <= 3:
-            sites = fill(tiles, budget, Plan.of(tiles, sites[:0]), share + 0.05).sites
-        plan = Plan.of(tiles, sites)
-        worth = max((plan.best - plan.second).sum(dtype=np.float64), plan.value / 100) / len(sites)
-
-        # Sites leave where the relaxation doubts them, and go where it puts a share.
-        doubt = np.where(budget.is_new[sites], 1.3, 1.02) - share[sites]
-        appeal = (self._gain / max(self._gain.max(), 1e-300)) ** 2 + 1e-3
-        appeal = share * ~plan.is_open + 0.2 * self._movers * appeal / appeal.sum()
-        draws = min(64 * tiles.sites, 4096 + 16 * len(sites))
-        origins, targets = (random.choice(len(p), draws, p=p / p.sum()) for p in (doubt, appeal))
-        region, sweeps, heat, far, lenience = STYLES[number]
-        if self._round < 2:
-            region, sweeps, lenience = min(region, 6), min(sweeps, 2), 0.0
-        style = Style(
-            region, sweeps, heat * worth, heat * worth / 10, far, lenience, origins, targets
-        )
-        walker = Walker.of(budget, sites, stream(*key))
-        walk(tiles, plan, budget.is_new, self._likeness, walker, style, work, self.run.halt)
-        return plan.sites
+def _patience(core: Core) -> float:
+    """The work without progress that ends the search: a few seconds, unless n is far from 100."""
+    usual = PATIENCE_WORK * (CACHED_SPEED if core.size <= CACHED_TILES else 1)
+    few, many = PATIENCE_SWEEPS_PER_SITE * core.in_play, PATIENCE_SWEEPS
+    return min(few * core.sweep_work, max(usual, many * core.sweep_work))
 
 
 def _first_plans(run: Run, instance: Instance) -> list[Plan]:

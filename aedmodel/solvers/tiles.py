@@ -120,6 +120,14 @@ def _like_rows_together(
 
 
 @kernel(_nrt=False)
+def subtract(tiles: Tiles, floor: np.ndarray) -> None:
+    """Leave, in place, only each value's excess over its point's floor."""
+    for block in range(len(floor)):
+        for tile in range(tiles.block_start[block], tiles.block_start[block + 1]):
+            store(tiles.value, tile, larger(load(tiles.value, tile) - load(floor, block), splat(0)))
+
+
+@kernel(_nrt=False)
 def _key_rows(
     start: np.ndarray,
     site: np.ndarray,

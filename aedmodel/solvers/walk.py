@@ -18,6 +18,7 @@ from aedmodel.solvers.tiles import Tiles
 NOISE = 2e-6
 # The fixed cost of weighing a site, in tiles.
 OVERHEAD = 12
+MOST_TARGETS = 20.0
 WORK, SPARE_NEW = 0, 1
 
 
@@ -90,7 +91,7 @@ def walk(
             origin, rival = seated[draw(random, style.origins)], seated[draw(random, style.origins)]
             if loss_of(tiles, plan, rival) < loss_of(tiles, plan, origin):
                 origin = rival
-            target = draw(random, style.targets)
+            target = _best_of_some(tiles, plan, walker, style.targets)
             if listed[origin] or not _may_replace(plan, is_new, walker, origin, target):
                 break
             listed[origin] = listed[target] = True
@@ -123,11 +124,32 @@ def walk(
             keep = change > tolerance * np.log(uniform(random))
             tolerance *= 1 + (wanted - keep) / 4
         _settle(tiles, plan, is_new, walker, keep)
+    if not halt[0]:
+        for seat in range(len(seated)):
+            queue[seat], listed[seated[seat]] = seated[seat], True
+        _descend(tiles, plan, is_new, likeness, walker, len(seated))
+
+
+@kernel(inline="always")
+def _best_of_some(tiles: Tiles, plan: Plan, walker: Walker, targets: np.ndarray) -> int:
+    best, highest = targets[0], -1.0
+    for _ in range(int(MOST_TARGETS ** uniform(walker.random))):
+        site = draw(walker.random, targets)
+        gain = gain_of(tiles, plan.best, site)
+        if gain > highest:
+            best, highest = site, gain
+        walker.tally[WORK] += OVERHEAD + _length(tiles, site)
+    return best
+
+
+@kernel(inline="always")
+def _length(tiles: Tiles, site: int) -> int:
+    return np.int64(tiles.column_start[site + 1] - tiles.column_start[site])
 
 
 @kernel(_nrt=False)
 def _settle(tiles: Tiles, plan: Plan, is_new: np.ndarray, walker: Walker, keep: bool) -> None:
-    """Keep the episode or undo it. All close before any opens, since sites may have traded seats."""
+    """Keep the episode or undo it. All close before any opens, as sites may trade seats."""
     seated, before = walker.seated, walker.before
     for seat in range(len(seated)):
         if keep:
@@ -200,8 +222,7 @@ def _reseat(
             odds += own
             if uniform(walker.random) * odds < own:
                 chosen, chosen_gain = other, gain
-    length = np.int64(tiles.column_start[site + 1] - tiles.column_start[site])
-    walker.tally[WORK] += (length + OVERHEAD) * (likeness.alike.shape[1] + 2)
+    walker.tally[WORK] += (_length(tiles, site) + OVERHEAD) * (likeness.alike.shape[1] + 2)
     if chosen == site:
         put_back(tiles, plan, site)
         return 0.0
