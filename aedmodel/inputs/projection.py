@@ -1,5 +1,7 @@
 """The metric projection that an area is planned in."""
 
+from functools import lru_cache
+
 import numpy as np
 import pyproj
 from pyproj.crs import ProjectedCRS
@@ -31,7 +33,12 @@ def to_lon_lat(xy: np.ndarray, crs: pyproj.CRS) -> np.ndarray:
 
 def _transform(points: np.ndarray, source: pyproj.CRS, target: pyproj.CRS) -> np.ndarray:
     moved = np.array(points.T, dtype=np.float64, order="C")
-    transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+    transformer = _transformer(source, target)
     if len(points) == 1:  # pyproj takes an array of one for a scalar, and NumPy objects
         return np.array([transformer.transform(*moved[:, 0].tolist())])
     return np.column_stack(transformer.transform(moved[0], moved[1]))
+
+
+@lru_cache(maxsize=16)
+def _transformer(source: pyproj.CRS, target: pyproj.CRS) -> pyproj.Transformer:
+    return pyproj.Transformer.from_crs(source, target, always_xy=True)
