@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.sparse import csr_array
 
@@ -15,6 +15,8 @@ from aedmodel.coverage.week import arrests_by_minute
 from aedmodel.errors import InputError
 from aedmodel.limits import Limits
 from aedmodel.notices import collecting
+from aedmodel.problem import Problem
+from aedmodel.solvers.registry import solve
 
 DAYS = ["Mo", "Tu", "We", "Th", "Fr", "Sa", "Su"]
 MINUTE = np.arange(7 * 1440)
@@ -80,6 +82,28 @@ def test_split_rows_score_every_plan_as_the_week_does(case, certain):
             if certain <= set(plan):
                 best = split.toarray()[:, list(plan)].max(axis=1, initial=0)
                 assert np.average(best, weights=shares) == pytest.approx(expectation(case, plan))
+
+
+@pytest.mark.parametrize("solver", ["ils", "greedy"])
+@settings(max_examples=15)
+@given(cases(), st.integers(0, 2), st.integers(1, 2))
+def test_solvers_plan_for_the_week(solver, case, existing, n):
+    if solver == "gurobi":
+        pytest.importorskip("gurobipy")
+    cover, weights, week, _, _ = case
+    sites = list(range(cover.shape[1]))
+    kept, free = sites[:existing], sites[existing:]
+    split, shares = split_by_hours(csr_array(cover), weights, week, certain=kept)
+    with collecting(quiet=True):
+        solution = solve(Problem(split, n, shares, kept), solver, gap=1e-6)
+    assert set(kept) <= set(solution.sites)
+    assert len(solution.sites) <= len(kept) + n
+    assert solution.objective == pytest.approx(expectation(case, solution.sites))
+    if solver not in ("greedy", "grasp"):
+        plans = itertools.combinations(free, min(n, len(free)))
+        best = max(expectation(case, [*kept, *plan]) for plan in plans)
+        assert solution.objective == pytest.approx(best, abs=1e-6)
+        assert solution.bound >= best - 1e-6
 
 
 @given(cases())

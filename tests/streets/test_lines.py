@@ -1,3 +1,5 @@
+import json
+
 import geopandas as gpd
 import numpy as np
 import pyproj
@@ -76,6 +78,19 @@ def test_features_that_are_no_lines_are_counted(tmp_path):
     path = write(tmp_path / "roads.gpkg", shapely.LineString(ROAD), shapely.box(0, 0, 9, 9))
     with pytest.warns(UserWarning, match="1 of 2 features are not lines"):
         assert len(read_network(path, CRS, EVERYWHERE)) == 1
+
+
+@pytest.mark.filterwarnings("ignore:invalid value")
+def test_a_vertex_without_a_position_is_reported(tmp_path):
+    path = tmp_path / "roads.geojson"
+    lines = [[[5, 52], [5, 52.001]], [[5, 52.001], [np.nan, 52.002]]]
+    features = [
+        {"type": "Feature", "properties": {}, "geometry": {"type": "LineString", "coordinates": xy}}
+        for xy in lines
+    ]
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    with pytest.warns(UserWarning, match="no position"):
+        assert read_network(path, CRS, EVERYWHERE).lengths == pytest.approx([111.3], abs=0.1)
 
 
 def test_a_missing_projection_is_asked_for(tmp_path):

@@ -67,6 +67,9 @@ def _read_lines(source: Source, crs: pyproj.CRS, limits: Limits) -> np.ndarray:
             f"{source.name}: {others:,} of {len(shapes):,} features are not lines, or have no "
             "readable shape. Only lines count as streets."
         )
+    broken = np.count_nonzero(~np.isfinite(shapely.get_coordinates(lines)).all(axis=1))
+    if broken:
+        warn(f"{source.name}: lines are cut at vertices that have no position ({broken:,}).")
     return shapely.transform(lines, lambda lon_lat: to_metres(lon_lat, crs))
 
 
