@@ -13,11 +13,12 @@ from aedmodel.solvers.tiles import Tiles
 class Iterate(NamedTuple):
     """`level` is the multiplier of (1e) at each point, and `share` the relaxed Y of each site.
 
-    Each has a step size. `price` is that of any site, and of a new site.
+    Each has a step size, and levels have a floor. `price` is that of any site, and of a new site.
     """
 
     level: np.ndarray
     level_step: np.ndarray
+    floor: np.ndarray
     share: np.ndarray
     share_step: np.ndarray
     price: np.ndarray
@@ -66,8 +67,8 @@ def iterate(
         for block in range(len(at.level)):
             first, stop = tiles.block_start[block], tiles.block_start[block + 1]
             level = load(at.level, block)
-            above = reaching = next_down = zero
-            next_up = one
+            above = reaching = zero
+            next_up, next_down = one, load(at.floor, block)
             for tile in range(first, stop):
                 share = splat(ahead[tiles.site[tile]])
                 value = if_above(share * share, zero, load(tiles.value, tile), zero)
@@ -85,10 +86,9 @@ def iterate(
         for site in range(len(wish)):
             wish[site] = at.share[site] + at.share_step[site] * total(load(gain, site))
             store(gain, site, zero)
-        if budget.most_new < budget.total:
-            at.price[1] = _clearing_price(budget, at, wish, np.int64(1))
-        if budget.total < len(wish):
-            at.price[0] = _clearing_price(budget, at, wish, np.int64(0))
+        for of_new in range(1, -1, -1):
+            binds = budget.most_new < budget.total if of_new else budget.total < len(wish)
+            at.price[of_new] = _clearing_price(budget, at, wish, of_new) if binds else 0.0
         for site in range(len(wish)):
             price = max(at.price[0], at.price[1] * budget.is_new[site])
             share = min(max(wish[site] - at.share_step[site] * price, 0.0), 1.0)

@@ -12,7 +12,7 @@ from copy import copy
 import numpy as np
 
 from aedmodel.solvers.ascent import Iterate, couple, iterate
-from aedmodel.solvers.instance import Instance
+from aedmodel.solvers.instance import Budget, Instance
 from aedmodel.solvers.lanes import empty_lanes, lanes_like
 from aedmodel.solvers.plan import Plan, gains_over, highest_values
 from aedmodel.solvers.tiles import select
@@ -31,7 +31,7 @@ LEAST_MOBILITY = 0.1
 class Relaxation:
     """`bound` is the lowest so far, and `level` and `gain` prove it. `share` is the relaxed plan.
 
-    With `charge`, a site costs that much (the second figure if it is new) and there is no budget.
+    Levels stay at or above `floor`, which is what sites that were forced open give each point.
     """
 
     def __init__(self, instance: Instance, plan: Plan) -> None:
@@ -39,14 +39,11 @@ class Relaxation:
         self.share = plan.is_open.astype(np.float64)
         self.price = np.zeros(2)
         self.trail: list[float] = []
-        self.work = 0
+        self.rounds = 0
         self.bound = np.inf
+        self.floor = lanes_like(0, len(plan.best))
         self._scale = highest_values(instance.tiles)
-        self._look(lanes_like((plan.best + plan.second) / 2, len(plan.best)))
-
-    @property
-    def rounds(self) -> int:
-        return len(self.trail) - 1
+        self._look((plan.best + plan.second) / 2)
 
     @property
     def ceiling(self) -> float:
@@ -56,33 +53,33 @@ class Relaxation:
     def advance(self) -> None:
         tiles, budget = self.instance.tiles, self.instance.budget
         working = self._working_sites()
-        level = lanes_like(np.maximum(self._level - LEVEL_MARGIN * self._scale, 0), tiles.blocks)
+        level = np.maximum(self._level - LEVEL_MARGIN * self._scale, self.floor)
         part, blocks = select(tiles, working, level)
-        count, scale = len(blocks), self._scale[blocks]
-        start = lanes_like(self._level[blocks], count)
+        level = np.maximum(level, self.floor)
+        scale, start = self._scale[blocks], self._level[blocks]
 
         # Steps after Pock and Chambolle (2011), with sites that hold a share moving fastest.
         mobility = self.share[working] + LEAST_MOBILITY
-        by_point, by_site = empty_lanes(count), np.zeros(len(working))
+        by_point, by_site = np.empty_like(start), np.zeros(len(working))
         couple(part, np.maximum(start - scale / 100, 0), scale, mobility, by_point, by_site)
         at = Iterate(
-            start,
-            lanes_like(BALANCE * scale / np.maximum(by_point, 1), count),
-            self.share[working],
-            mobility / (BALANCE * np.maximum(by_site, by_site.max(initial=1e-30) * 1e-4)),
-            self.price,
+            level=start,
+            level_step=BALANCE * scale / np.maximum(by_point, 1),
+            floor=level[blocks],
+            share=self.share[working],
+            share_step=mobility / BALANCE / np.maximum(by_site, by_site.max(initial=1e-30) / 1e4),
+            price=self.price,
         )
         room = empty_lanes(len(working)), np.empty(len(working)), np.empty(len(working))
-        steps = min(STEPS, FIRST_STEPS * len(self.trail))
+        self.rounds += 1
+        steps = min(STEPS, FIRST_STEPS * self.rounds)
         iterate(part, budget.among(working), at, steps, *room)
-        level[blocks] = np.maximum(level[blocks], at.level)
-        self.share[working] = at.share
-        self.work += 2 * steps * len(part.site) + 3 * len(tiles.site)
+        level[blocks], self.share[working] = at.level, at.share
         self._look(level)
 
     def stalled(self, objective: float, share: float, rounds: int = 5) -> bool:
         """Whether the last rounds closed less than this share of the gap."""
-        if len(self.trail) <= 2 * rounds:
+        if len(self.trail) <= rounds or self.rounds < 2 * rounds:
             return False
         return self.trail[-1 - rounds] - self.bound <= share * (self.bound - objective)
 
@@ -96,15 +93,36 @@ class Relaxation:
         return self.bound + np.minimum(gain - np.where(budget.is_new, by_new, displaced), 0)
 
     def among(self, sites: np.ndarray) -> "Relaxation":
-        """A relaxation of the instance with only these sites, which goes on from here."""
+        """The relaxation with only these sites to choose from."""
+        return self.narrowed(sites, self.instance.budget, self.floor, self.instance.base)
+
+    def opening(self, site: int, others: np.ndarray) -> "Relaxation":
+        """The relaxation of the plans that hold this site, and choose the rest from `others`."""
+        instance, (is_new, total, most_new) = self.instance, self.instance.budget
+        floor = np.maximum(self.floor, Plan.of(instance.tiles, np.array([site])).best)
+        budget = Budget(is_new, total - 1, min(most_new - int(is_new[site]), total - 1))
+        return self.narrowed(others if budget.total else others[:0], budget, floor, instance.base)
+
+    def value_of(self, sites: np.ndarray) -> float:
+        best = np.maximum(Plan.of(self.instance.tiles, sites).best, self.floor)
+        return self.instance.base + float(best.sum(dtype=np.float64))
+
+    def narrowed(
+        self, sites: np.ndarray, budget: Budget, floor: np.ndarray, base: float
+    ) -> "Relaxation":
+        """A relaxation of part of the instance, which goes on from these levels and shares."""
+        instance = self.instance
+        tiles, blocks = select(instance.tiles, sites, floor.copy())
+        settled = np.delete(floor, blocks, axis=0).sum(dtype=np.float64)
+
         rest = copy(self)
-        rest.instance, blocks = self.instance.among(sites)
-        rest.share, rest.price, rest.trail = self.share[sites], self.price.copy(), [*self.trail]
-        rest._scale = highest_values(rest.instance.tiles)
-        rest.bound = np.inf
-        for level in (self.level, self._level):
-            rest._look(lanes_like(np.minimum(level[blocks], rest._scale), len(blocks)))
-        del rest.trail[-2:]
+        rest.instance = Instance(tiles, budget.among(sites), instance.label[sites], base + settled)
+        rest.share, rest.price, rest.trail = self.share[sites], self.price.copy(), self.trail[-8:]
+        rest.floor, rest.bound = floor[blocks], np.inf
+        rest._scale = np.maximum(highest_values(tiles), rest.floor)
+        for level in (self.level,) if self.level is self._level else (self.level, self._level):
+            rest._look(np.clip(level[blocks], rest.floor, rest._scale))
+            rest.trail.pop()
         return rest
 
     def _working_sites(self) -> np.ndarray:

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aedmodel.problem import Problem
-from aedmodel.solvers.lanes import lanes_like
-from aedmodel.solvers.tiles import Tiles, cut_tiles, select
+from aedmodel.solvers.tiles import Tiles, cut_tiles
 
 
 class Budget(NamedTuple):
@@ -71,11 +70,6 @@ class Instance:
 
     def find(self, labels: np.ndarray) -> np.ndarray:
         return np.searchsorted(self.label, labels)
-
-    def among(self, sites: np.ndarray) -> tuple["Instance", np.ndarray]:
-        """The instance with only these sites, which are sorted, and the blocks that it keeps."""
-        tiles, kept = select(self.tiles, sites, lanes_like(0, self.tiles.blocks))
-        return Instance(tiles, self.budget.among(sites), self.label[sites], self.base), kept
 
 
 def whole_plan(problem: Problem, sites: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ from aedmodel.errors import InputError
 from aedmodel.notices import warn
 from aedmodel.problem import Problem, Solution, Status, site_indices, whole_number
 from aedmodel.solvers.run import SMALLEST_GAP, Run, check_number
-from aedmodel.solvers.tidy import tidy
+from aedmodel.solvers.tidy import tidy, top_up
 from aedmodel.threads import available_threads
 
 Solver = Callable[..., Any]
@@ -152,6 +152,10 @@ def _conclude(run: Run, interrupted: bool) -> Solution:
     sites, objective = tidy(
         problem, problem.existing if run.sites is None else run.sites, run.accepts
     )
+    finished = not (interrupted or run.timed_out)
+    if finished and run.solver in _BUILT_IN and run.accepts is None:
+        while (fuller := top_up(problem, sites, run.threads)) is not None:
+            sites, objective = tidy(problem, fuller)
     run.sites, run.objective = sites, objective
     bound = gap = None
     if np.isfinite(run.bound):
@@ -171,7 +175,7 @@ def _conclude(run: Run, interrupted: bool) -> Solution:
         status = "time_limit"
 
     added = len(sites) - len(problem.existing)
-    if added < problem.n and status in ("optimal", "feasible") and run.solver in _BUILT_IN:
+    if added < problem.n and finished and run.solver in _BUILT_IN:
         reason = "no other site adds coverage" if run.accepts is None else "the model needs no more"
         warn(f"Only {added} of the {problem.n} new sites were opened: {reason}.")
     seconds = run.seconds

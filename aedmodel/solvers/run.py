@@ -19,6 +19,10 @@ SMALLEST_GAP = 1e-6
 Result = TypeVar("Result")
 
 
+class OutOfTime(Exception):
+    """The time limit came, or would come, before the solver could start."""
+
+
 @dataclass
 class Run:
     """What a solver gets beside the problem. Whatever it has offered survives Ctrl-C."""

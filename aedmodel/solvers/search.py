@@ -125,7 +125,7 @@ class Search:
 
     def _bound_is_final(self) -> bool:
         relaxation = self.relaxation
-        return len(relaxation.trail) > MOST_BOUND_ROUNDS or relaxation.stalled(self.value, 0.01)
+        return relaxation.rounds > MOST_BOUND_ROUNDS or relaxation.stalled(self.value, 0.01)
 
     def _renew_core(self) -> None:
         state = (self.relaxation.rounds, self.best.tobytes())

@@ -6,6 +6,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from aedmodel.problem import Problem
+from aedmodel.solvers.instance import Instance
+from aedmodel.solvers.plan import Plan, fill
 
 # Sums of the same terms in another order differ by about this share.
 ROUNDING = 1e-13
@@ -26,6 +28,15 @@ def tidy(
             weights = problem.weights
             return involved[is_open], float(min((weights * best).sum() / weights.sum(), 1.0))
         is_open = simpler
+
+
+def top_up(problem: Problem, sites: np.ndarray, threads: int) -> np.ndarray | None:
+    """The plan with its unused budget spent, or None if that would add nothing."""
+    if len(sites) == len(problem.existing) + problem.n:
+        return None
+    instance, chosen = Instance.of(problem, threads), np.setdiff1d(sites, problem.fixed)
+    fuller = fill(instance.tiles, instance.budget, Plan.of(instance.tiles, chosen)).sites
+    return np.union1d(sites, fuller) if len(fuller) > len(chosen) else None
 
 
 def _free_changes(

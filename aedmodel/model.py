@@ -1,0 +1,112 @@
+"""The paper's model in Pyomo: equations 1a to 1g of Buter et al. (2024), with weights and moves.
+
+    maximise    sum_i sum_j w_i c_ij X_ij                  (1a)  total_coverage
+    subject to  sum_{j candidate} Y_j <= N + closed        (1b)  budget
+                Y_j = 1          for existing j that stay  (1c)  keep_existing
+                X_ij <= Y_j      for each pair             (1d)  only_if_open
+                sum_j X_ij <= 1  for each point i          (1e)  one_site_each
+                X_ij, Y_j binary                           (1f, 1g)
+                closed <= moves                                  move_limit
+
+`closed` counts the movable sites with Y_j = 0; without moves it is 0, as in the paper. The
+weights w sum to 1, so the objective is mean coverage.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeVar
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
+
+from aedmodel.problem import Problem
+from aedmodel.solvers.memory import require_memory
+
+Item = TypeVar("Item")
+
+# Pyomo's objects and HiGHS's copies together, before a search tree grows.
+BYTES_PER_PAIR = 3500
+
+
+def build_model(problem: Problem) -> pyo.ConcreteModel:
+    """Add to the model as you like, then call `solve(problem, "highs", model=model)`.
+
+    `Y[j]` opens site j, and `X[i, j]` has it cover demand point i.
+    """
+    return write_model(problem, lambda: None)
+
+
+def pairs_of(problem: Problem) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Point, site and w_i c_ij of each pair with c_ij > 0, in the order of `model.X`."""
+    matrix = problem.coverage
+    point = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+    worth = (problem.weights / problem.weights.sum())[point] * matrix.data
+    covers = matrix.data > 0
+    return point[covers], matrix.indices[covers], worth[covers]
+
+
+def require_room(problem: Problem) -> None:
+    pairs = np.count_nonzero(problem.coverage.data)
+    advice = "Use fewer demand points, or solver ils, or let highs or gurobi reduce the problem"
+    require_memory(pairs * BYTES_PER_PAIR, f"A model of {pairs:,} coverage pairs", advice)
+
+
+def write_model(problem: Problem, checkpoint: Callable[[], None]) -> pyo.ConcreteModel:
+    """`checkpoint` is called now and then, and may raise to abandon the work."""
+    require_room(problem)
+    point, site, worth = pairs_of(problem)
+    points, sites = problem.coverage.shape
+    row_start = np.searchsorted(point, np.arange(points + 1)).tolist()
+    movable = np.setdiff1d(problem.existing, problem.fixed)
+
+    def watched(items: Iterable[Item]) -> Iterator[Item]:
+        for count, item in enumerate(items):
+            if count % 4096 == 0:
+                checkpoint()
+            yield item
+
+    model = pyo.ConcreteModel("Maximal covering with gradual coverage")
+    with PauseGC():
+        model.I = pyo.Set(initialize=range(points), doc="Demand points")
+        model.J = pyo.Set(initialize=range(sites), doc="Sites")
+        model.existing = pyo.Set(initialize=problem.existing.tolist(), doc="Sites open today")
+        model.fixed = pyo.Set(initialize=problem.fixed.tolist(), doc="Existing sites that stay")
+        model.movable = pyo.Set(initialize=movable.tolist(), doc="Existing sites that may close")
+        candidates = np.setdiff1d(np.arange(sites), problem.existing).tolist()
+        model.candidates = pyo.Set(initialize=candidates, doc="Sites for new AEDs")
+        pairs = watched(zip(point.tolist(), site.tolist(), strict=True))
+        model.pairs = pyo.Set(dimen=2, initialize=pairs, doc="(i, j) where j can cover i")
+
+        X = model.X = pyo.Var(model.pairs, domain=pyo.Binary, dense=False, doc="(1f) j covers i")
+        Y = model.Y = pyo.Var(model.J, domain=pyo.Binary, doc="(1g) Site j is open")
+        covers = [X[pair] for pair in watched(model.pairs)]
+        closed = pyo.quicksum(1 - Y[j] for j in model.movable)
+
+        model.total_coverage = pyo.Objective(
+            expr=pyo.quicksum(w * x for w, x in watched(zip(worth.tolist(), covers, strict=True))),
+            sense=pyo.maximize,
+            doc="(1a) Weighted mean coverage",
+        )
+        model.budget = pyo.Constraint(
+            expr=_or_skip(pyo.quicksum(Y[j] for j in model.candidates) - closed <= problem.n),
+            doc="(1b) At most N new sites, and one more for each that closes",
+        )
+        model.keep_existing = pyo.Constraint(
+            model.fixed, rule=lambda _, j: Y[j] == 1, doc="(1c) Existing sites stay open"
+        )
+        model.only_if_open = pyo.Constraint(model.pairs, doc="(1d) Only an open site covers")
+        for i, j in watched(model.pairs):
+            model.only_if_open[i, j] = X[i, j] <= Y[j]
+        model.one_site_each = pyo.Constraint(model.I, doc="(1e) A point counts one site at most")
+        for i in watched(model.I):
+            row = covers[row_start[i] : row_start[i + 1]]
+            model.one_site_each[i] = _or_skip(pyo.quicksum(row) <= 1)
+        model.move_limit = pyo.Constraint(
+            expr=_or_skip(closed <= problem.moves), doc="At most `moves` existing sites close"
+        )
+    return model
+
+
+def _or_skip(relation: object) -> object:
+    """An empty sum leaves a plain True, which Pyomo refuses."""
+    return pyo.Constraint.Skip if relation is True else relation
