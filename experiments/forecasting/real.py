@@ -9,7 +9,7 @@ import pandas as pd
 import aedmodel
 from aedmodel.config import build
 from aedmodel.config.compose import compose
-from aedmodel.evaluation.scores import mean_cover
+from aedmodel.evaluation.scores import cover_of_arrests, mean_cover
 from aedmodel.inputs.area import Area
 from aedmodel.inputs.projection import to_metres
 from experiments.forecasting.plans import plan_for, settings_by_model
@@ -57,7 +57,7 @@ def york(data: Path, repeats: int) -> pd.DataFrame:
     rows = {}
     for aeds in (20, 100):
         found = aedmodel.compare_risks(
-            "municipality=custom", f"municipality.arrests={crimes}", f"plan.n={aeds}", repeats=1
+            "municipality=custom", f"municipality.arrests={crimes}", f"plan.n={aeds}", repeats=5
         )
         row = rows[f"{aeds} AEDs"] = (100 * found["coverage"].to_series()).to_dict()
         rival = max(("historic", "kde"), key=row.__getitem__)
@@ -78,13 +78,16 @@ def streets(data: Path, repeats: int) -> pd.DataFrame:
     ways = {"straight lines": compose(shared), "streets": compose([*shared, *network])}
     area = build.area(ways["streets"])
     planned = {name: plan_for(area, settings) for name, settings in ways.items()}
-    return pd.DataFrame(
-        {
-            f"scored on {judge}": {
-                f"planned on {name}": 100
-                * mean_cover(plan.after, layout.method.reach, area.holdout)
+    columns = {}
+    for judge, (layout, _) in planned.items():
+        cover = pd.DataFrame(
+            {
+                f"planned on {name}": cover_of_arrests(
+                    plan.after, layout.method.reach, area.holdout
+                )
                 for name, (_, plan) in planned.items()
             }
-            for judge, (layout, _) in planned.items()
-        }
-    )
+        )
+        gain = cover["planned on streets"] - cover["planned on straight lines"]
+        columns[f"scored on {judge}"] = {**cover.mean(), "gain": gain.mean(), "error": gain.sem()}
+    return 100 * pd.DataFrame(columns)

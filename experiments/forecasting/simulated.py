@@ -67,7 +67,7 @@ def known_truth(data: Path, repeats: int) -> pd.DataFrame:
             cases["adaptive with population"] = (with_people, models["adaptive"])
             draws.append(
                 {
-                    name: 100 * _true_coverage(*plan_for(*case, quick=True), truth)
+                    name: 100 * _true_coverage(*plan_for(*case), truth)
                     for name, case in cases.items()
                 }
             )

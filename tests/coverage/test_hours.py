@@ -84,7 +84,7 @@ def test_split_rows_score_every_plan_as_the_week_does(case, certain):
                 assert np.average(best, weights=shares) == pytest.approx(expectation(case, plan))
 
 
-@pytest.mark.parametrize("solver", ["ils", "greedy"])
+@pytest.mark.parametrize("solver", ["ils", "greedy", "grasp", "highs", "gurobi"])
 @settings(max_examples=15)
 @given(cases(), st.integers(0, 2), st.integers(1, 2))
 def test_solvers_plan_for_the_week(solver, case, existing, n):
