@@ -158,9 +158,9 @@ def _gurobi(job: Job, tell: Tell, stop: threading.Event) -> None:
             if error.errno != GUROBI_TOO_LARGE:
                 raise
             raise InputError(
-                f"The model has {shape[1]:,} variables and {shape[0]:,} constraints, more than this "
-                "Gurobi licence allows (the free one: 2,000 of each). Point GRB_LICENSE_FILE at a "
-                "full licence (academic ones are free), or use solver highs."
+                f"The model has {shape[1]:,} variables and {shape[0]:,} constraints, more than "
+                "this Gurobi licence allows (the free one: 2,000 of each). Point GRB_LICENSE_FILE "
+                "at a full licence (academic ones are free), or use solver highs."
             ) from None
         if model.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD, GRB.UNBOUNDED):
             return tell(News(ending="infeasible"))

@@ -6,7 +6,6 @@ import numpy as np
 
 from aedmodel.solvers.bound import Relaxation
 from aedmodel.solvers.chance import stream
-from aedmodel.solvers.lanes import lanes_like
 from aedmodel.solvers.neighbours import ALIKE, Likeness
 from aedmodel.solvers.plan import Plan, fill
 from aedmodel.solvers.tiles import select, subtract
@@ -15,8 +14,8 @@ from aedmodel.solvers.walk import OVERHEAD, Style, Walker, walk
 # The core holds this many sites for each open one, or more if they are cheap to hold.
 SITES_PER_OPEN = 30
 CHEAP_TILES = 100_000
-# Values below this share of a point's level seldom decide anything.
-FAINT = 0.85
+# Values below this share of a point's level, and of its second-best cover, seldom decide anything.
+FAINT = 0.8
 
 
 class Temper(NamedTuple):
@@ -32,8 +31,8 @@ class Temper(NamedTuple):
 class Core:
     """The sites that the relaxation finds most promising, without their faint tiles.
 
-    Each point is taken to be covered as well as the best value that was left out. That is exact
-    for the plan given and nearly so for other good ones, at a fraction of the reading.
+    Each point is granted the best value that was left out, up to its second-best cover. That is
+    exact for the plan given and nearly so for other good ones, at a fraction of the reading.
     """
 
     def __init__(self, relaxation: Relaxation, plan: np.ndarray) -> None:
@@ -48,9 +47,11 @@ class Core:
         whole = Plan.of(instance.tiles, plan)
         loss = (whole.best - whole.second).sum(dtype=np.float64)
         self._worth = max(loss, whole.value / 1000) / max(len(plan), 1)
-        floor = lanes_like(FAINT * np.minimum(relaxation.level, whole.best), len(whole.best))
+        floor = FAINT * np.minimum(
+            relaxation.level, whole.second + (whole.best - whole.second) / 10
+        )
         self._tiles, blocks = select(instance.tiles, self._sites, floor)
-        subtract(self._tiles, floor[blocks])
+        subtract(self._tiles, np.minimum(floor, whole.second)[blocks])
         self._likeness = Likeness.of(self._tiles)
 
         lengths = np.diff(self._tiles.column_start)[np.searchsorted(self._sites, plan)]

@@ -12,9 +12,6 @@ from aedmodel.solvers.proof import close_gap
 from aedmodel.solvers.run import SMALLEST_GAP, OutOfTime, Run
 from aedmodel.solvers.search import Search
 
-# The proof finds what the search misses, so the search need not be as patient as `ils`.
-PATIENCE = 0.5
-
 
 def highs(problem: Problem, run: Run, reduce: bool = True, model: Any = None) -> None:
     """`model` is a changed `build_model(problem)`. It is never reduced: that could be invalid."""
@@ -23,7 +20,7 @@ def highs(problem: Problem, run: Run, reduce: bool = True, model: Any = None) ->
             _solve_changed(problem, run, model)
         elif reduce:
             search = Search(run)
-            search.improve(PATIENCE)
+            search.improve()
             if not (run.proven or run.out_of_time()):
                 close_gap(search)
         else:

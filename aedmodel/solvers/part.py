@@ -20,12 +20,18 @@ PAIRS_PER_NODE = 10
 # A node is split once so many more rounds, at the present pace, would not settle it.
 LOOK_AHEAD = 4
 MOST_ROUNDS = 60
+# A bound is lowered a stride at a time, so that a time limit finds a better one waiting. The stride
+# starts at this share of the objective, and doubles while the cost of a stride does not.
+FIRST_STRIDE = 1e-4
+FEW_NODES = 100
 
 
 class Part:
     """No plan for the part is worth more than `bound`. `plan`, as labels, is worth `value`."""
 
     def __init__(self, relaxation: Relaxation, known: np.ndarray, run: Run) -> None:
+        """`known` is a good plan for the whole problem."""
+        self._stride, self._last_nodes = FIRST_STRIDE * run.objective, 0
         self._root, self._run, self._nodes = relaxation, run, 0
         self._may_use_solver = True
         instance = relaxation.instance
@@ -43,17 +49,18 @@ class Part:
         self.bound = min(self.bound, root.bound)
         return root
 
-    def lower_bound_to(self, step: float, needed: float, margin: float) -> None:
-        """Prove `step`, or find a plan above it. `needed` is the lowest that will be asked for.
-
-        A bound within `margin` of the best plan always suffices.
-        """
+    def lower_bound(self, needed: float, margin: float) -> None:
+        """Take a stride toward `needed`. A bound within `margin` of the best plan suffices too."""
+        step, before = max(needed, self.bound - self._stride), self._nodes
         root, needed = self._root, max(needed, self.value + margin)
         sites = np.flatnonzero(root.bound_if_open() > needed)
         pairs = WIDTH * int(np.diff(root.instance.tiles.column_start)[sites].sum())
         allowance = pairs / PAIRS_PER_NODE if pairs > FEW_PAIRS else 0
         if self._probe(step, margin, allowance if self._may_use_solver else np.inf):
             self.bound = min(self.bound, max(step, self.value + margin))
+            if step > needed and self._nodes - before <= max(FEW_NODES, 2 * self._last_nodes):
+                self._stride *= 2
+            self._last_nodes = self._nodes - before
         elif not self._run.out_of_time():
             try:
                 self._hand_over(np.union1d(sites, root.instance.find(self.plan)), needed, margin)

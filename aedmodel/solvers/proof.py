@@ -8,9 +8,6 @@ from aedmodel.solvers.regions import Regions, best_counts, bounds_by_count
 from aedmodel.solvers.run import SMALLEST_GAP
 from aedmodel.solvers.search import Search
 
-# The gap is closed by this share at a time, so that a time limit finds a better bound waiting.
-STRIDE = 0.35
-
 
 def close_gap(search: Search) -> None:
     """Work until the run's gap is proven or its time is up."""
@@ -57,8 +54,7 @@ def _by_region(search: Search, regions: Regions) -> None:
             part = max((parts[key] for key in keys), key=lambda part: part.bound - part.value)
             if part.bound <= part.value + margin:
                 return  # What is left of the gap lies in the floors between regions.
-            stride = min(excess, STRIDE * (base + worth - search.value))
-            part.lower_bound_to(part.bound - stride, part.bound - excess, margin)
+            part.lower_bound(part.bound - excess, margin)
         for region, count in keys:
             # Fewer sites cannot add more.
             fewer = bounds[region][: count + 1]
@@ -70,9 +66,8 @@ def _as_a_whole(search: Search, relaxation: Relaxation) -> None:
     run, instance = search.run, relaxation.instance
     part, margin = Part(relaxation, search.best, run), SMALLEST_GAP / 3 * search.value
     while not (run.proven or run.out_of_time()):
-        step = max(_aim(search), run.bound - STRIDE * (run.bound - search.value))
         try:
-            part.lower_bound_to(step, _aim(search), margin)
+            part.lower_bound(_aim(search), margin)
         finally:
             search.keep(instance, instance.find(part.plan))
             run.prove(max(part.bound, search.value))

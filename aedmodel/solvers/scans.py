@@ -30,3 +30,17 @@ def has_repeats(start: np.ndarray, site: np.ndarray, sites: int) -> bool:
                 return True
             last_row[column] = row
     return False
+
+
+@kernel()
+def entries_of(
+    start: np.ndarray, site: np.ndarray, is_wanted: np.ndarray, found: np.ndarray
+) -> int:
+    """Count the entries in the wanted columns, and list them in `found` as far as it has room."""
+    count = 0
+    for entry in range(np.uint64(start[-1])):
+        if is_wanted[np.uint64(site[entry])]:
+            if count < len(found):
+                found[count] = entry
+            count += 1
+    return count

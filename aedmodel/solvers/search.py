@@ -21,6 +21,8 @@ PATIENCE_SWEEPS = 6000
 PATIENCE_WORK = 1e9
 # A small core stays in the processor's cache, where work is so many times faster.
 CACHED_TILES, CACHED_SPEED = 50_000, 3
+# Patience is full at this gap, and less where there is less to gain.
+WIDE_GAP = 0.002
 # The search ends after this many patiences in all, even if it still creeps up.
 MOST_PATIENCES = 2.5
 MOST_BOUND_ROUNDS = 300
@@ -65,7 +67,8 @@ class Search:
         work = max(FIRST_SWEEPS * self._core.sweep_work, FIRST_WORK_AT_LEAST)
         spent, idle, mark = 0.0, 0.0, self.value
         while run.bound > self.value * (1 + SMALLEST_GAP / 2):
-            limit = patience * _patience(self._core)
+            to_gain = min(max((run.bound / self.value - 1) / WIDE_GAP, 0.15), 1.0)
+            limit = patience * to_gain * _patience(self._core)
             self._gap = run.gap if spent > min(FREE_WORK, limit) else 0.0
             if self._gap and run.proven:
                 return

@@ -10,7 +10,16 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from aedmodel.jit import kernel
-from aedmodel.solvers.lanes import WIDTH, any_above, empty_lanes, larger, load, splat, store
+from aedmodel.solvers.lanes import (
+    WIDTH,
+    any_above,
+    empty_lanes,
+    larger,
+    load,
+    prefetch,
+    splat,
+    store,
+)
 from aedmodel.solvers.memory import require_memory
 from aedmodel.threads import blocks, map_threads
 
@@ -19,6 +28,8 @@ BYTES_PER_TILE = 4 * WIDTH + 12
 ROUND_UP = 1 + 2.0**-24 + 2.0**-40
 # Far below any gap that is reported, and far above the subnormal numbers, which are slow.
 NEGLIGIBLE = 1e-25
+# A site's index times this, modulo 2**32, is its lot: evenly spread, and reversible.
+SCRAMBLE = 0x9E3779B1
 
 
 class Tiles(NamedTuple):
@@ -46,7 +57,7 @@ class Tiles(NamedTuple):
 def cut_tiles(matrix: csr_array, weights: np.ndarray, floor: np.ndarray, threads: int) -> Tiles:
     """Tiles of weights * (matrix - floor), where that is positive."""
     csr, sites = (matrix.indptr, matrix.indices, matrix.data), matrix.shape[1]
-    rows = _like_rows_together(csr, sites, weights, floor, threads)
+    rows = _like_rows_together(csr, weights, floor, threads)
     parts = blocks(len(rows), ROWS_PER_TASK)
     block_start = np.zeros(-(-len(rows) // WIDTH) + 1, np.int64)
 
@@ -101,22 +112,21 @@ def with_columns(value: np.ndarray, site: np.ndarray, block_start: np.ndarray, s
 
 
 def _like_rows_together(
-    csr: tuple[np.ndarray, ...], sites: int, weights: np.ndarray, floor: np.ndarray, threads: int
+    csr: tuple[np.ndarray, ...], weights: np.ndarray, floor: np.ndarray, threads: int
 ) -> np.ndarray:
     """The rows that can still gain, in an order that fills tiles. No geography is needed.
 
     A row is keyed by its best site among 1 in 64, 16, 4 and 1 of the sites: nested Voronoi cells.
     Ties, of which binary coverage is made, go by lot, which makes each key a min-hash.
     """
-    lot = np.random.default_rng(0).random((sites, 4))
-    bonus = (lot * 1e-3 + 4 + 2 * (lot < [1 / 64, 1 / 16, 1 / 4, 1])).astype(np.float32)
-    bonus[:, 0] -= 2 * lot[:, 0] * (lot[:, 0] >= 1 / 64)
-    keys = np.empty((4, len(weights)), np.int32)
-    parts = blocks(len(weights), ROWS_PER_TASK)
-    map_threads(lambda part: _key_rows(*csr, *part, bonus, floor, keys), parts, threads)
-    rows = np.flatnonzero((keys[3] >= 0) & (weights > 0))
-    keys = keys[:, rows].astype(np.int64)
-    return rows[np.lexsort((keys[2] * sites + keys[3], keys[0] * sites + keys[1]))]
+    keys = np.empty((4, len(weights)), np.uint32)
+    can_gain, parts = np.empty(len(weights), dtype=bool), blocks(len(weights), ROWS_PER_TASK)
+    map_threads(lambda part: _key_rows(*csr, *part, floor, keys, can_gain), parts, threads)
+    rows = np.flatnonzero(can_gain & (weights > 0))
+    site = (keys[:, rows] * np.uint32(pow(SCRAMBLE, -1, 2**32))).astype(np.int64)
+    # Sites' own order keeps neighbouring cells close in memory. Finer keys need only differ.
+    finer = site[1] % 2**12 << 20 | site[2] % 2**10 << 10 | site[3] % 2**10
+    return rows[np.argsort(site[0] << 32 | finer, kind="stable")]
 
 
 @kernel(_nrt=False)
@@ -134,28 +144,24 @@ def _key_rows(
     cover: np.ndarray,
     first: int,
     stop: int,
-    bonus: np.ndarray,
     floor: np.ndarray,
     keys: np.ndarray,
+    can_gain: np.ndarray,
 ) -> None:
-    """Score and site share an integer, so that a maximum finds both without a branch."""
+    """Being in a sample, cover and lot share an integer, so that a plain maximum ranks them."""
     for row in range(first, stop):
-        coarse = middle = fine = finest = 0
-        highest = np.float64(0.0)
+        coarse = middle = fine = finest = above = 0
+        least = floor[row]
         for entry in range(np.uint64(start[row]), np.uint64(start[row + 1])):
-            column, value = np.uint32(site[entry]), np.float32(cover[entry])
-            highest = max(highest, cover[entry])
-            coarse = max(coarse, _scored(value + bonus[column, 0], column))
-            middle = max(middle, _scored(value + bonus[column, 1], column))
-            fine = max(fine, _scored(value + bonus[column, 2], column))
-            finest = max(finest, _scored(value + bonus[column, 3], column))
-        keys[0, row], keys[1, row], keys[2, row] = coarse, middle, fine
-        keys[3, row] = finest if highest > floor[row] else -1
-
-
-@kernel(_nrt=False)
-def _scored(score: float, site: int) -> int:
-    return np.int64(np.float32(score).view(np.int32)) << 32 | np.int64(site)
+            lot = np.int64(np.uint32(np.uint32(site[entry]) * np.uint32(SCRAMBLE)))
+            score = np.int64(np.int32(np.float32(cover[entry]) * np.float32(2**20))) << 32 | lot
+            above += cover[entry] > least
+            coarse = max(coarse, score | np.int64(lot < 2**26) << 60)
+            middle = max(middle, score | np.int64(lot < 2**28) << 60)
+            fine = max(fine, score | np.int64(lot < 2**30) << 60)
+            finest = max(finest, score)
+        keys[0, row], keys[1, row], keys[2, row], keys[3, row] = coarse, middle, fine, finest
+        can_gain[row] = above > 0
 
 
 @kernel(_nrt=False)
@@ -176,7 +182,13 @@ def _cut(
     for block in range((len(rows) + WIDTH - 1) // WIDTH):
         first = used = 0 if counting else block_start[block]
         for lane in range(min(WIDTH, len(rows) - block * WIDTH)):
-            row = rows[block * WIDTH + lane]
+            row, later = (
+                rows[block * WIDTH + lane],
+                rows[min(block * WIDTH + lane + 2, len(rows) - 1)],
+            )
+            for entry in range(start[later], start[later + 1], WIDTH):
+                prefetch(column, entry)
+                prefetch(cover, entry)
             weight, least = weights[row] * ROUND_UP, floor[row]
             for entry in range(np.uint64(start[row]), np.uint64(start[row + 1])):
                 added, at = weight * (cover[entry] - least), np.uint32(column[entry])
