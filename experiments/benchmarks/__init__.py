@@ -1,0 +1,1 @@
+"""Benchmarks of the matrix and the solvers: `python -m experiments.benchmarks --help`."""

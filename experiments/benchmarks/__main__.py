@@ -1,0 +1,58 @@
+"""Measure the matrix and the solvers. Each section prints a Markdown table."""
+
+import argparse
+import os
+from pathlib import Path
+
+from experiments.benchmarks import peers, quality, speed
+from experiments.benchmarks.measure import Protocol
+
+SECTIONS = {
+    section.__name__: section
+    for section in (
+        speed.kernels,
+        speed.race,
+        quality.towns,
+        quality.exact,
+        quality.untouched,
+        quality.dense,
+        quality.pmed,
+        quality.cities,
+        quality.scale,
+        peers.peers,
+    )
+}
+
+
+def main() -> None:
+    beside = Path(__file__).resolve().parents[3] / "shared" / "data"
+    parser = argparse.ArgumentParser(
+        prog="python -m experiments.benchmarks",
+        description=__doc__,
+        epilog="\n".join(f"{name:10}{section.__doc__}" for name, section in SECTIONS.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("sections", nargs="*", metavar="section", help="default: all")
+    parser.add_argument("--data", type=Path, default=os.environ.get("AEDMODEL_DATA", beside))
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--cap", type=float, help="seconds that no time limit may exceed")
+    arguments = parser.parse_args()
+    if unknown := [name for name in arguments.sections if name not in SECTIONS]:
+        parser.error(f"there is no section {unknown[0]}; choose from {', '.join(SECTIONS)}")
+    if not (arguments.data / "instances").is_dir():
+        parser.error(f"no reference data at {arguments.data}; give --data or set AEDMODEL_DATA")
+    if arguments.seeds < 1:
+        parser.error(f"--seeds is {arguments.seeds}; it must be 1 or more")
+
+    protocol = Protocol(arguments.data, arguments.seeds, arguments.cap)
+    for name in arguments.sections or SECTIONS:
+        print(f"\n## {name}\n\n{SECTIONS[name].__doc__}\n", flush=True)
+        rows = list(SECTIONS[name](protocol))
+        columns = list(dict.fromkeys(key for row in rows for key in row))
+        lines = [columns, ["---"] * len(columns), *([r.get(c, "") for c in columns] for r in rows)]
+        for line in lines:
+            print(f"| {' | '.join(map(str, line))} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
