@@ -5,6 +5,7 @@ import xarray as xr
 from aedmodel.config import build
 from aedmodel.config.schema import Settings
 from aedmodel.evaluation.scores import score
+from aedmodel.interrupts import deferring_interrupt
 from aedmodel.notices import collecting
 from aedmodel.planning.advice import advise
 from aedmodel.planning.goals import make_plan
@@ -30,11 +31,13 @@ def run_pipeline(settings: Settings) -> xr.Dataset:
         plan = make_plan(layout, planner.goal, planner.solve)
         clock.lap("solve")
 
-        today = layout.placement(layout.existing)
-        years = build.years(settings, area, risk)
-        before, after = (score(aeds, reach, years, area.holdout) for aeds in (today, plan.after))
-        advice = advise(layout, plan, settings.candidates.alternatives)
-        maps = rasters(layout, today, plan.after)
+        with deferring_interrupt() as pressed:
+            today = layout.placement(layout.existing)
+            years = build.years(settings, area, risk)
+            before, after = (score(at, reach, years, area.holdout) for at in (today, plan.after))
+            advice = advise(layout, plan, settings.candidates.alternatives)
+            maps = rasters(layout, today, plan.after)
+        plan = plan.interrupted() if pressed.is_set() else plan
         clock.lap("evaluation")
         plan, forecast = build.forecast(settings, layout, plan)
         clock.lap("forecast")

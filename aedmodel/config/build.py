@@ -23,6 +23,7 @@ from aedmodel.evaluation.folds import Planner
 from aedmodel.evaluation.forecast import Forecast, make_forecast
 from aedmodel.evaluation.years import Years, draw_years
 from aedmodel.inputs.area import Area, InputFile
+from aedmodel.inputs.doubts import voice_doubts
 from aedmodel.inputs.source import Source
 from aedmodel.inputs.synthetic import Town, synthetic_area
 from aedmodel.limits import Limits
@@ -91,10 +92,13 @@ def area(settings: Settings) -> Area:
         for role in ROLES
         if getattr(place, role) is not None
     }
-    if not isinstance(settings.risk, schema.WithPopulation) and "population" in sources:
+    if (
+        not isinstance(settings.risk, schema.Adaptive | schema.Population)
+        and "population" in sources
+    ):
         del sources["population"]
         warn(f"risk={settings.risk.name} makes no use of municipality.population.")
-    return read_area(
+    found = read_area(
         place.name or Path(place.arrests or place.population or "").stem,
         sources,
         crs=place.crs,
@@ -102,6 +106,8 @@ def area(settings: Settings) -> Area:
         years=place.years,
         limits=limits(settings),
     )
+    voice_doubts(found)
+    return found
 
 
 def _path(name: str) -> str:
@@ -172,9 +178,9 @@ def risk_model(settings: Settings) -> Callable[[Area], Risk]:
     if isinstance(settings.risk, schema.Kde):
         width = settings.risk.bandwidth
         return partial(kde, bandwidth=(width[0], width[1]) if isinstance(width, list) else width)
-    return {"adaptive": adaptive, "historic": historic, "population": population}[
-        settings.risk.name
-    ]
+    if isinstance(settings.risk, schema.Population):
+        return partial(population, bandwidth=settings.risk.bandwidth)
+    return adaptive if settings.risk.name == "adaptive" else historic
 
 
 def method(settings: Settings, reach: Reach, quick: bool = False) -> Method:
@@ -234,7 +240,7 @@ def forecast(settings: Settings, layout: Layout, plan: Plan) -> tuple[Plan, Fore
         return plan, make_forecast(layout, plan, quick, wanted.folds, wanted.level, settings.seed)
     except KeyboardInterrupt:
         warn("The forecast was interrupted, and is left out.")
-        return replace(plan, solution=replace(plan.solution, status="interrupted")), None
+        return plan.interrupted(), None
 
 
 def record(settings: Settings, area: Area) -> Record:

@@ -13,8 +13,8 @@ from aedmodel.inputs.source import Source
 Positive = Annotated[float, Field(gt=0)]
 NotNegative = Annotated[float, Field(ge=0)]
 Metres = Annotated[float, Field(ge=1, le=100_000)]
-Count = Annotated[int, Field(ge=0)]
-AtLeastOne = Annotated[int, Field(ge=1)]
+Count = Annotated[int, Field(ge=0, lt=2**31)]
+AtLeastOne = Annotated[int, Field(ge=1, lt=2**31)]
 
 ROLES = ("arrests", "existing", "candidates", "boundary", "exclude", "population", "holdout")
 
@@ -133,9 +133,15 @@ class Streets(Section):
     max_offset: Positive
 
 
-class WithPopulation(Section):
-    name: Literal["adaptive", "population"]
+class Adaptive(Section):
+    name: Literal["adaptive"]
     column: str | None = None
+
+
+class Population(Section):
+    name: Literal["population"]
+    column: str | None = None
+    bandwidth: Metres | None = None
 
 
 class Kde(Section):
@@ -227,7 +233,7 @@ class Settings(Section):
     coverage: OpenSection
     transport: Transport
     distance: Euclidean | Streets = Field(discriminator="name")
-    risk: WithPopulation | Kde | Historic = Field(discriminator="name")
+    risk: Adaptive | Population | Kde | Historic = Field(discriminator="name")
     demand: Cells | Sample = Field(discriminator="name")
     plan: Add | Relocate | Move | Target = Field(discriminator="name")
     solver: Solver

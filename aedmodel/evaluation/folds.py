@@ -10,6 +10,8 @@ from aedmodel.notices import Progress, collecting
 from aedmodel.planning.goals import Goal, Solve, make_plan
 from aedmodel.planning.layout import Method, lay_out
 
+LEAST_DATED = 0.5
+
 
 @dataclass(frozen=True)
 class Planner:
@@ -22,27 +24,30 @@ class Planner:
 
 def events(area: Area) -> Area:
     """The area with a row per arrest, so that a count can be split between folds."""
-    return replace(area, arrests=area.arrests.take(area.arrests.weight > 0).one_by_one())
+    return replace(area, arrests=area.arrests.independent())
 
 
 def random_folds(count: int, folds: int, rng: np.random.Generator) -> np.ndarray:
     return rng.permutation(count) % min(folds, count)
 
 
-def period_folds(arrests: Arrests, folds: int) -> np.ndarray | None:
+def period_folds(arrests: Arrests, folds: int, rng: np.random.Generator) -> np.ndarray | None:
     """Consecutive periods of about equal size; None where the dates cannot give them.
 
     Two records of one call, or a patient's run of calls, then stay in one fold. Split between
-    folds, they would pass for repeats that the plan had foreseen.
+    folds, they would pass for repeats that the plan had foreseen. Undated rows fall at random.
     """
-    if arrests.dates is None or np.isnat(arrests.dates).any():
+    if arrests.dates is None or np.isnat(arrests.dates).mean() > 1 - LEAST_DATED:
         return None
-    _, date, counts = np.unique(arrests.dates, return_inverse=True, return_counts=True)
-    middles = (np.cumsum(counts) - counts / 2) / len(arrests)
-    _, fold = np.unique((middles * folds).astype(int)[date], return_inverse=True)
-    return (
-        fold if np.bincount(fold).max() <= max(2 * len(arrests) / folds, 1) and fold.any() else None
-    )
+    dated = ~np.isnat(arrests.dates)
+    _, date, counts = np.unique(arrests.dates[dated], return_inverse=True, return_counts=True)
+    middles = (np.cumsum(counts) - counts / 2) / len(date)
+    _, period = np.unique((middles * folds).astype(int)[date], return_inverse=True)
+    if not period.any() or np.bincount(period).max() > max(2 * len(date) / folds, 1):
+        return None
+    fold = rng.integers(period.max() + 1, size=len(arrests))
+    fold[dated] = period
+    return fold
 
 
 def held_out_cover(area: Area, planner: Planner, fold: np.ndarray, label: str) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""What a plan will deliver on arrests to come. Coverage of the fitted surface overstates that."""
+"""What a plan will deliver on arrests to come. Coverage of the fitted surface is not that."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from scipy.special import stdtrit
 from aedmodel.evaluation.folds import Planner, events, held_out_cover, period_folds, random_folds
 from aedmodel.evaluation.scores import cover_of_arrests
 from aedmodel.inputs.area import Arrests
-from aedmodel.notices import warn
+from aedmodel.notices import tell, warn
 from aedmodel.planning.goals import Plan
 from aedmodel.planning.layout import Layout
 from aedmodel.risk.surface import distinct
@@ -49,9 +49,15 @@ def make_forecast(
         if planner.goal.coverage is not None:
             goal = replace(planner.goal, name="add", n=len(plan.new), coverage=None)
             planner = replace(planner, goal=goal)
-        fold = period_folds(arrests, folds)
+        rng = np.random.default_rng([seed, 3])
+        fold = period_folds(arrests, folds, rng)
         if fold is None:
-            fold = random_folds(len(arrests), folds, np.random.default_rng([seed, 3]))
+            fold = random_folds(len(arrests), folds, rng)
+            if arrests.address_counts().max() > 1:
+                tell(
+                    "The forecast leaves arrests out at random, for want of dates that cut them "
+                    "into periods. A call that is listed twice makes it too high."
+                )
         after, shared = held_out_cover(area, planner, fold, "Forecast"), SHARED_VARIANCE
     calls = _calls(arrests)
     # A gain is a coverage too, unless AEDs are removed: then it runs from -1 to 1.
@@ -73,9 +79,11 @@ def make_forecast(
 
 def _calls(arrests: Arrests) -> np.ndarray:
     """Rows of one address and date may be one call, and count as one case."""
-    if arrests.dates is None or np.isnat(arrests.dates).any():
-        return np.arange(len(arrests))
-    return distinct(np.column_stack([distinct(arrests.xy)[1], arrests.dates.astype(np.int64)]))[1]
+    rows = np.arange(len(arrests))
+    if arrests.dates is None:
+        return rows
+    days = np.where(np.isnat(arrests.dates), rows + 0.5, arrests.dates.astype(np.int64))
+    return distinct(np.column_stack([distinct(arrests.xy)[1], days]))[1]
 
 
 def interval(

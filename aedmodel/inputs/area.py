@@ -12,6 +12,8 @@ from aedmodel.inputs.land import Land, land_of
 
 # No register holds more arrests than this, so larger totals are weights, not counts.
 MOST_COUNTED = 10_000_000
+# Among this many addresses, real arrests do not all come in pairs or tens.
+LEAST_FOR_A_PATTERN = 20
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,20 @@ class Arrests:
             return self
         repeated = self.take(np.repeat(np.arange(len(self)), counts))
         return replace(repeated, weight=np.ones(len(repeated)))
+
+    def address_counts(self) -> np.ndarray:
+        """The number of rows with any weight at each distinct place."""
+        return np.unique(self.xy[self.weight > 0] @ [1, 1j], return_counts=True)[1]
+
+    def independent(self) -> Self:
+        """A row per arrest to learn from. Copies that every address has alike become weight."""
+        rows = self.take(self.weight > 0).one_by_one()
+        counts = rows.address_counts()
+        copies = int(np.gcd.reduce(counts)) if len(counts) >= LEAST_FOR_A_PATTERN else 1
+        if copies == 1:
+            return rows
+        groups = np.argsort(rows.xy @ [1, 1j], kind="stable").reshape(-1, copies)
+        return replace(rows.take(groups[:, 0]), weight=rows.weight[groups].sum(axis=1))
 
     def take(self, rows: np.ndarray) -> Self:
         return type(self)(

@@ -113,6 +113,10 @@ def _buying_order(
 
 def _nearest_free(layout: Layout, plan: Plan, new_xy: np.ndarray, wanted: int) -> np.ndarray:
     free = np.setdiff1d(np.arange(len(layout.existing), len(layout.sites.xy)), plan.new)
+    # Candidates at one place count once, and not at all at a chosen site's.
+    listed = np.append(plan.new, free)
+    first = np.unique(layout.sites.xy[listed] @ [1, 1j], return_index=True)[1]
+    free = listed[np.sort(first[first >= len(plan.new)])]
     count = min(wanted, len(free))
     if not count or not len(new_xy):
         return np.empty((len(new_xy), 0), dtype=np.int64)

@@ -1,20 +1,18 @@
 """What the planner wants (`plan=...`), as a budget on the problem, and the plan that results."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from aedmodel.errors import InputError
 from aedmodel.inputs.area import Area
 from aedmodel.notices import tell, warn
+from aedmodel.planning.cautions import caution_doorsteps, caution_removals
 from aedmodel.planning.layout import Layout, Placement
 from aedmodel.planning.refine import refined
 from aedmodel.problem import Problem, Solution
-
-ANOTHER_TOWN_METRES = 3_000.0
 
 Solve = Callable[[Problem, np.ndarray | None], Solution]
 """Given the problem, and sites to start from."""
@@ -41,6 +39,9 @@ class Plan:
     solution: Solution
     fewest_possible: int | None = None
     """For a target: a proven lower limit on the number of new AEDs."""
+
+    def interrupted(self) -> "Plan":
+        return replace(self, solution=replace(self.solution, status="interrupted"))
 
 
 def check_goal(goal: Goal, area: Area) -> None:
@@ -80,10 +81,11 @@ def make_plan(layout: Layout, goal: Goal, solve: Solve, start: np.ndarray | None
         # Where the budget is not used up, an AED may as well stay as be taken down.
         spare = len(removed) - len(new) + (0 if goal.n is None else goal.n - len(_movable(layout)))
         kept, removed = np.union1d(kept, removed[:spare]), removed[spare:]
-    _warn_of_neighbours(layout, removed)
+    caution_removals(layout, removed, new)
     after = layout.placement(np.append(kept, new))
     if goal.refine:
         after = refined(after, len(kept), layout)
+        caution_doorsteps(layout, after.xy[len(kept) :])
     return Plan(kept, removed, new, after, solution, fewest)
 
 
@@ -108,16 +110,3 @@ def _movable(layout: Layout) -> np.ndarray:
     if len(aeds) and not movable.any():
         warn("None of the existing AEDs is movable, so all stay where they are.")
     return np.flatnonzero(movable)
-
-
-def _warn_of_neighbours(layout: Layout, removed: np.ndarray) -> None:
-    """In a regional register, AEDs look idle where the file has none of their arrests."""
-    if layout.area.region is not None or not len(removed) or not len(layout.area.arrests):
-        return
-    distance, _ = KDTree(layout.area.arrests.xy).query(layout.sites.xy[removed])
-    if far := int((distance > ANOTHER_TOWN_METRES).sum()):
-        warn(
-            f"Of the AEDs to remove, {far} lie over {ANOTHER_TOWN_METRES / 1000:g} km from every "
-            "arrest and may serve another town. Give municipality.boundary, or a movable column, "
-            "to leave such AEDs in place."
-        )

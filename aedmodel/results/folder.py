@@ -6,6 +6,7 @@ from pathlib import Path
 
 import xarray as xr
 
+from aedmodel.interrupts import deferring_interrupt
 from aedmodel.results import tables
 from aedmodel.results.atomic import replacing
 from aedmodel.results.store import save
@@ -23,6 +24,13 @@ FILES = (
 
 def write_folder(result: xr.Dataset, folder: Path, report: bool, tiles: bool) -> None:
     """`result.nc` comes first, as the rest can be made from it; `summary.json` marks the end."""
+    with deferring_interrupt() as pressed:
+        _write(result, folder, report, tiles)
+    if pressed.is_set():
+        raise KeyboardInterrupt
+
+
+def _write(result: xr.Dataset, folder: Path, report: bool, tiles: bool) -> None:
     sites = tables.site_table(result)
     writers: dict[str, Callable[[Path], None]] = {
         "sites.csv": partial(tables.write_csv, sites),

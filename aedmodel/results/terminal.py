@@ -12,8 +12,7 @@ _ENDINGS = {"time_limit": ", stopped at its time limit", "interrupted": ", inter
 def result_lines(result: xr.Dataset) -> list[str]:
     found = summary(result)
     place = found["municipality"] + (" (synthetic town)" if found["synthetic"] else "")
-    removed = f", {found['n_removed']} removed" if found["n_removed"] else ""
-    lines = [f"{place}: {found['n_existing']} existing AEDs, {found['n_new']} new sites{removed}."]
+    lines = [f"{place}: {found['n_existing']} existing AEDs; {_actions(found)}."]
     if found["forecast_after"] is not None:
         lines.append(
             f"  Forecast for future arrests: {_change(found, 'forecast')} "
@@ -25,6 +24,8 @@ def result_lines(result: xr.Dataset) -> list[str]:
     lines.append(f"  Coverage of the risk model: {_change(found, 'coverage')}")
     if found["fewest_possible"] is not None:
         lines.append(f"  No plan reaches the target with fewer than {found['fewest_possible']}.")
+    if not (found["n_new"] or found["n_removed"]) and found["status"] == "optimal":
+        return lines
     proof = "no proof of quality"
     if found["gap"] is not None:
         proof = f"within {found['gap']:.3%} of the best plan on the candidate sites"
@@ -33,5 +34,13 @@ def result_lines(result: xr.Dataset) -> list[str]:
     return lines
 
 
+def _actions(found: dict[str, Any]) -> str:
+    moved = min(found["n_new"], found["n_removed"])
+    counts = {"move": moved, "add": found["n_new"] - moved, "remove": found["n_removed"] - moved}
+    return ", ".join(f"{verb} {count}" for verb, count in counts.items() if count) or "no change"
+
+
 def _change(found: dict[str, Any], name: str) -> str:
+    if not (found["n_new"] or found["n_removed"]):
+        return f"{found[f'{name}_after']:.1%}"
     return f"{found[f'{name}_before']:.1%} -> {found[f'{name}_after']:.1%}"

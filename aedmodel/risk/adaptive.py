@@ -15,7 +15,7 @@ from aedmodel.notices import tell
 from aedmodel.risk.historic import addresses
 from aedmodel.risk.kde import FALLBACK_METRES
 from aedmodel.risk.likelihood import ladder_densities, mixture_weights
-from aedmodel.risk.population import people_on_land, population
+from aedmodel.risk.population import people_on_land, population, spacing
 from aedmodel.risk.surface import Kernels, Risk, Zones, share_on_land
 
 # A dozen weights are well known from this many cases; more would only cost time.
@@ -83,12 +83,12 @@ def _widths(places: np.ndarray) -> np.ndarray:
     if len(places) < LEAST_ADDRESSES:
         return np.array([FALLBACK_METRES])
     widest = float(np.median(np.hypot(*(places - np.median(places, axis=0)).T)))
-    spacing = KDTree(places).query(places, k=2)[0][:, 1]
+    apart = KDTree(places).query(places, k=2)[0][:, 1]
     # Few addresses lie far apart, yet risk still varies from one neighbourhood to the next.
-    narrowest = max(min(np.percentile(spacing, 5) / 2, widest / 16), widest * 1e-6)
+    narrowest = max(min(np.percentile(apart, 5) / 2, widest / 16), widest * 1e-6)
     rungs = int(np.log2(widest / narrowest) + 1e-6) + 1
     # A country's register needs its street-level widths more than its national ones.
-    surplus = min(max(rungs - MOST_WIDTHS, 0), max(int(np.log2(widest / spacing.mean() / 16)), 0))
+    surplus = min(max(rungs - MOST_WIDTHS, 0), max(int(np.log2(widest / apart.mean() / 16)), 0))
     return (widest / 2.0 ** np.arange(surplus, rungs))[:MOST_WIDTHS]
 
 
@@ -122,9 +122,8 @@ def _people(area: Area, each_once: Kernels, held_out: np.ndarray) -> tuple[list[
         densities.extend(density)
     for points in people.kernels:
         # A count at a point stands for its surroundings, by how much the arrests decide.
-        neighbour = KDTree(points.centres).query(points.centres, k=2)[0][:, 1]
-        spacing = float(np.median(neighbour)) if len(neighbour) > 1 else FALLBACK_METRES
-        widths = spacing * np.array([4, 2, 1, 1 / 2, 1 / 4, 1 / 8])
+        apart = spacing(points.centres) or FALLBACK_METRES
+        widths = apart * np.array([4, 2, 1, 1 / 2, 1 / 4, 1 / 8])
         unit = points.scaled(1 / points.mass.sum())
         blurred = [replace(unit, sigma=(w, w)).on(area.land) for w in widths.tolist()]
         mass = np.column_stack([part.mass for part in blurred])

@@ -63,7 +63,7 @@ def cell_demand(
     points = np.vstack([cells.centroid, *(part.centres for part in masses)])
     weights = np.concatenate([cells.mass, *(part.mass for part in masses)]) / total
     tell(
-        f"Demand: {len(cells.mass):,} cells and {len(points) - len(cells.mass):,} point masses; "
+        f"Demand: {len(cells.mass):,} cells and {len(points) - len(cells.mass):,} single places; "
         f"{dropped:.3%} of the risk is dropped."
     )
     return _by_place(Demand(points, weights, max(1 - float(weights.sum()), 0.0), dropped))

@@ -16,7 +16,7 @@ def historic(area: Area) -> Risk:
 
 def addresses(area: Area) -> tuple[Kernels, np.ndarray]:
     """The arrests as point masses on land, and the number of arrests at each."""
-    arrests = area.arrests.take(area.arrests.weight > 0).one_by_one()
+    arrests = area.arrests.independent()
     if not len(arrests):
         raise InputError(
             "This risk model learns from arrests, and there are none. Give municipality.arrests, "

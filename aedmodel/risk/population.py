@@ -1,19 +1,42 @@
 """`risk=population`: risk in proportion to where people live."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from aedmodel.errors import InputError
 from aedmodel.inputs.area import Area
-from aedmodel.notices import tell
+from aedmodel.notices import tell, warn
 from aedmodel.risk.surface import Kernels, Risk, Zones, distinct
 
 POLYGON = shapely.GeometryType.POLYGON
+COARSE_METRES = 150.0
 
 
-def population(area: Area) -> Risk:
+def population(area: Area, bandwidth: float | None = None) -> Risk:
+    """`bandwidth` spreads counts that are given at points, as a Gaussian's standard deviation."""
     tell("Risk: in proportion to the population's counts; no arrests were used.")
-    return people_on_land(area)
+    risk = people_on_land(area)
+    if bandwidth is not None:
+        spread = (
+            replace(part, sigma=(bandwidth, bandwidth)).on(area.land) for part in risk.kernels
+        )
+        return replace(risk, kernels=tuple(spread))
+    for points in risk.kernels:
+        if (apart := spacing(points.centres)) > COARSE_METRES:
+            warn(
+                f"The population is counted at points about {apart:,.0f} m apart, and everyone is "
+                "taken to live right on them. If they stand for neighbourhoods, coverage comes out "
+                f"much too high: use outlines, or risk=population risk.bandwidth={apart / 2:.0f}."
+            )
+    return risk
+
+
+def spacing(points: np.ndarray) -> float:
+    """The median distance to the nearest other point; 0 if there is none."""
+    return float(np.median(KDTree(points).query(points, k=2)[0][:, 1])) if len(points) > 1 else 0.0
 
 
 def people_on_land(area: Area) -> Risk:

@@ -29,6 +29,28 @@ def test_repeats_count_unless_they_are_one_call_recorded_twice(plan_from, point_
     assert forecast([*days[:15], *days[:15]]) == 0
 
 
+def test_a_blank_date_leaves_the_other_rows_in_their_periods(plan_from, point_file):
+    days = np.arange("2020-01-01", "2020-01-16", dtype="datetime64[D]").astype(str).tolist()
+    arrests = point_file("a.csv", [*APART, *APART, [900, 900]], date=[*days, *days, ""])
+    assert plan_from(*FORECAST, "plan.n=16", arrests=arrests)["forecast_after"] == 0
+
+
+def test_scaling_the_weights_or_copying_the_file_changes_nothing(plan_from, point_file):
+    xy = np.random.default_rng(0).normal(0, 600, (40, 2))
+    files = [
+        point_file("a.csv", xy),
+        point_file("b.csv", xy, weight=10),
+        point_file("c.csv", [*xy, *xy]),
+    ]
+    plain, *others = (
+        plan_from("forecast.enabled=true", "forecast.folds=2", arrests=file) for file in files
+    )
+    for other in others:
+        assert other["forecast_after"] == pytest.approx(float(plain["forecast_after"]))
+        assert other["objective"] == pytest.approx(float(plain["objective"]))
+        assert any("a multiple of" in warning for warning in other["warnings"].values)
+
+
 def test_the_interval_is_wilsons_for_all_or_nothing_values():
     found = interval(np.arange(2000) < 500, np.ones(2000), np.arange(2000), 0.9)
     expected = binomtest(500, 2000).proportion_ci(0.9, "wilson")

@@ -136,7 +136,7 @@ def _basis(found: Values, changes: bool) -> str:
         error = points(max(found["coverage_before_error"], found["coverage_after_error"], 1e-4))
         source = f"estimated from {arrests}" if found["n_arrests"] else "taken from the population"
         caution = (
-            "The plan is fitted to that map, so it will probably gain less on real arrests."
+            "The plan is fitted to that map, so it may gain less on real arrests."
             if changes
             else "Real arrests may fall elsewhere."
         )
@@ -151,7 +151,9 @@ def _basis(found: Values, changes: bool) -> str:
         else f"The AEDs were scored on the {arrests}"
     )
     text = f"{method}. “Likely” is a {100 * found['forecast_level']:g}% confidence interval."
-    if changes and found["forecast_gain_low"] <= 0:
+    if changes and found["forecast_gain_high"] < 0:
+        text += " The whole interval lies below zero: this plan loses coverage."
+    elif changes and found["forecast_gain_low"] <= 0:
         text += " The interval of the gain reaches zero: these arrests do not prove a gain."
     if changes:
         text += (

@@ -1,0 +1,47 @@
+"""What a planner should know before acting on a plan."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from aedmodel.notices import warn
+from aedmodel.planning.layout import Layout
+
+ANOTHER_TOWN_METRES = 3_000.0
+DOORSTEP_METRES = 15.0
+
+
+def caution_removals(layout: Layout, removed: np.ndarray, new: np.ndarray) -> None:
+    if not len(removed):
+        return
+    area, xy, week = layout.area, layout.sites.xy[removed], layout.sites.week
+    if area.region is None and len(area.arrests):
+        # In a regional register, AEDs look idle where the file has none of their arrests.
+        distance, _ = KDTree(area.arrests.xy).query(xy)
+        if far := int((distance > ANOTHER_TOWN_METRES).sum()):
+            warn(
+                f"Of the AEDs to remove, {far} lie over {ANOTHER_TOWN_METRES / 1000:g} km from "
+                "every arrest and may serve another town. Give municipality.boundary, or a movable "
+                "column, to leave such AEDs in place."
+            )
+    if twins := int((KDTree(area.existing.xy).query(xy, k=2)[0][:, 1] < 0.5).sum()):
+        warn(
+            f"Of the AEDs to remove, {twins} share their position with another row. If that is "
+            "one AED listed twice, there is no second one to move."
+        )
+    if week is not None and week.pattern[removed].any() and not week.pattern[new].all():
+        warn(
+            "Part of the gain comes from taking AEDs with opening hours to sites that count as "
+            "always open. Those sites need an outdoor cabinet."
+        )
+
+
+def caution_doorsteps(layout: Layout, refined: np.ndarray) -> None:
+    """The sites are not named: the warning goes into the report, where that would point at them."""
+    if len(layout.area.arrests) and len(refined) and not layout.area.synthetic:
+        distance, _ = KDTree(layout.area.arrests.xy).query(refined)
+        if close := int((distance < DOORSTEP_METRES).sum()):
+            warn(
+                f"Refining put {close} of the new sites within {DOORSTEP_METRES:g} m of a past "
+                "arrest, which can give away an address. Publish a plan made without "
+                "candidates.refine instead."
+            )

@@ -1,0 +1,79 @@
+"""Input that reads well but misleads gets a warning, and plain input gets none."""
+
+import os
+import signal
+
+import numpy as np
+import pytest
+
+from aedmodel import pipeline
+
+ARRESTS = np.random.default_rng(5).uniform(-1200, 1200, (40, 2))
+CENTROIDS = [[0, 0], [800, 0], [0, 800], [800, 800]]
+
+
+def warnings_of(result):
+    return " ".join(result["warnings"].values)
+
+
+@pytest.fixture
+def run(plan_from, point_file):
+    def run(*overrides, arrests=ARRESTS, **files):
+        return plan_from("risk=historic", *overrides, arrests=point_file("a.csv", arrests), **files)
+
+    return run
+
+
+def test_plain_input_gets_no_warning(run, point_file):
+    files = {"existing": point_file("b.csv", [[2000, 0]]), "holdout": point_file("c.csv", -ARRESTS)}
+    assert warnings_of(run("plan=relocate", **files)) == ""
+
+
+@pytest.mark.parametrize(
+    ("xy", "columns", "warning"),
+    [
+        ([[9000, 0]], {}, "another town"),
+        ([[0, 0], [0, 0]], {}, "listed twice"),
+        ([[0, 0]], {"opening_hours": "Mo 09:00-10:00"}, "outdoor cabinet"),
+    ],
+)
+def test_doubtful_moves(run, point_file, xy, columns, warning):
+    assert warning in warnings_of(run("plan=move", existing=point_file("b.csv", xy, **columns)))
+
+
+def test_doubtful_arrests(run, point_file):
+    assert "holds 12 of the 52" in warnings_of(run(arrests=[*ARRESTS, *[[5, 5]] * 12]))
+    assert "just one" in warnings_of(run(arrests=[*ARRESTS, *ARRESTS, *ARRESTS[:9]]))
+    assert "no fair test" in warnings_of(run(holdout=point_file("b.csv", ARRESTS[:20])))
+
+
+def test_refining_onto_a_doorstep(run):
+    assert "give away an address" in warnings_of(run("candidates.refine=true", "plan.n=30"))
+
+
+def test_coarse_population_points_are_warned_of_and_can_be_spread(plan_from, point_file):
+    people = point_file("people.csv", CENTROIDS, population=100)
+    sharp = plan_from("risk=population", "plan.n=4", population=people)
+    assert sharp["objective"] == pytest.approx(1, abs=1e-4)
+    assert "risk.bandwidth=400" in warnings_of(sharp)
+    spread = plan_from("risk=population", "plan.n=4", "risk.bandwidth=400", population=people)
+    assert spread["objective"] < 0.4
+    assert warnings_of(spread) == ""
+
+
+def test_a_candidate_listed_twice_is_no_alternative_to_itself(run, point_file):
+    result = run("plan.n=1", candidates=point_file("b.csv", CENTROIDS * 2))
+    assert result["alternative_distance"][0].values == pytest.approx([800, 800, 1131.4], abs=0.1)
+
+
+def test_ctrl_c_after_the_solve_keeps_the_plan(run, monkeypatch):
+    advise = pipeline.advise
+
+    def interrupted(*arguments):
+        os.kill(os.getpid(), signal.SIGINT)
+        return advise(*arguments)
+
+    monkeypatch.setattr(pipeline, "advise", interrupted)
+    result = run("forecast.enabled=true")
+    assert (result["status"], result["n_new"]) == ("interrupted", 10)
+    assert np.isnan(result["forecast_after"])
