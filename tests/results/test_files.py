@@ -4,6 +4,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import rasterio
+import rasterio.warp
 import xarray as xr
 
 import aedmodel
@@ -64,11 +66,14 @@ def test_a_result_with_no_aeds_at_all_is_stored(plan_from, point_file, tmp_path)
     assert aedmodel.load(tmp_path)["coverage_after"] == 0
 
 
-def test_the_raster_holds_the_risk_at_its_place(plan_from, point_file):
+def test_gdal_finds_the_risk_at_its_place(plan_from, point_file, tmp_path):
     arrests = point_file("calls.csv", [[1010, -490]] * 3 + [[-2010, 30]])
-    risk = plan_from("risk=historic", "plan.n=1", arrests=arrests)["risk"]
-    assert risk.sel(x=1025, y=-475) * 0.05**2 == pytest.approx(0.75)
-    assert risk.sum() * 0.05**2 == pytest.approx(1)
+    save(plan_from("risk=historic", "plan.n=1", arrests=arrests), tmp_path / "result.nc")
+    rows = np.loadtxt(arrests, delimiter=",", skiprows=1)[2:]
+    with rasterio.open(f"netcdf:{tmp_path / 'result.nc'}:risk") as raster:
+        x, y = rasterio.warp.transform("EPSG:4326", raster.crs, *rows.T)
+        per_km2 = [value[0] for value in raster.sample(zip(x, y, strict=True))]
+        assert np.multiply(per_km2, np.prod(raster.res) / 1e6) == pytest.approx([0.75, 0.25])
 
 
 def test_pooling_does_not_tell_where_in_its_block_a_lone_arrest_lies():
