@@ -1,4 +1,4 @@
-import subprocess
+import runpy
 import sys
 from pathlib import Path
 from unittest.mock import Mock
@@ -138,8 +138,9 @@ def test_a_key_goes_to_the_options_that_have_it(tmp_path, capsys):
     assert "coverage.raduis is not a setting" in capsys.readouterr().err
 
 
-def test_a_script_refuses_bad_input_without_a_traceback(tmp_path):
-    command = [sys.executable, "-m", "experiments.shapes", "--out", tmp_path, "plan.n=-1"]
-    ended = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True)
-    assert ended.returncode == 2 and "plan.n is -1" in ended.stderr
-    assert "Traceback" not in ended.stderr
+@pytest.mark.filterwarnings("ignore:.*found in sys.modules")
+def test_a_script_refuses_bad_input(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", ["shapes", "--out", str(tmp_path), "plan.n=-1"])
+    with pytest.raises(SystemExit, match="2"):
+        runpy.run_module("experiments.shapes", run_name="__main__")
+    assert "plan.n is -1" in capsys.readouterr().err

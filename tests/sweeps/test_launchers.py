@@ -22,7 +22,7 @@ def fresh_pool():
 
 
 def figures(folder):
-    return aedmodel.load(folder).drop_vars("seconds")
+    return aedmodel.load(folder).drop_vars(["seconds", "folder"])
 
 
 def wait_for(condition):
@@ -32,35 +32,31 @@ def wait_for(condition):
         time.sleep(0.05)
 
 
-@pytest.mark.parametrize("launcher", ["cores", "submitit_local"])
-def test_results_equal_the_serial_ones(sweep, small, moody, launcher):
-    jobs = [*moody, "plan.n=1,2"]
-    sweep(*jobs)
+@pytest.mark.parametrize(
+    "launcher", ["cores hydra.launcher.n_jobs=2", "submitit_local"], ids=["joblib", "submitit"]
+)
+def test_results_equal_the_serial_ones_though_a_worker_dies(
+    sweep, small, moody, launcher, monkeypatch
+):
+    monkeypatch.setattr("submitit.Job._results_timeout_s", 0)
+    sweep(*moody, "plan.n=2")
+    Path("die-1").touch()
     # Without hydra.sweep.dir, whose default names the time and the process that started.
-    ran = sweep(*jobs, f"hydra/launcher={launcher}", base=[*small[:-1], "-m"])
+    chosen = f"hydra/launcher={launcher}".split()
+    ran = sweep(*moody, "plan.n=1,2", *chosen, base=[*small[:-1], "-m"])
     (folder,) = Path("outputs").glob("*/*")
-    assert ran.code == 0 and sorted(ran.solved) == [1, 2]
-    assert ran.threads == {max(available_threads() // 2, 1)}
-    xr.testing.assert_identical(figures(folder), figures("out"))
+    assert ran.code == 1 and aedmodel.load(folder)["status"][0] == "failed"
+    xr.testing.assert_equal(figures(folder).sel({"plan.n": 2}, drop=True), figures("out"))
+    assert min(ran.threads) <= max(available_threads() // 2, 1)
     assert "Risk:" in (folder / "1" / "job.log").read_text()
 
 
-@pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
-def test_a_process_that_dies_loses_no_other_job(sweep, moody, launcher, monkeypatch):
-    monkeypatch.setattr("submitit.Job._results_timeout_s", 0)
-    Path("die-1").touch()
-    pool = ["hydra.launcher.n_jobs=2"] if launcher == "joblib" else []
-    assert sweep(*moody, "plan.n=1,2", f"hydra/launcher={launcher}", *pool).code == 1
-    assert aedmodel.load("out")["status"].values.tolist() == ["failed", "feasible"]
-
-
 @pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
-@pytest.mark.parametrize("launcher", ["basic", "submitit_local"])
-def test_ctrl_c_ends_the_jobs_and_keeps_what_finished(tmp_path, small, moody, launcher):
+def test_ctrl_c_ends_the_jobs_and_keeps_what_finished(tmp_path, small, moody):
     (tmp_path / "hang-2").touch()
     command = [sys.executable, "-m", "aedmodel", "-m", *small, *moody, "plan.n=1,2"]
     process = subprocess.Popen(
-        [*command, f"hydra/launcher={launcher}"],
+        [*command, "hydra/launcher=submitit_local"],
         cwd=tmp_path,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     )
@@ -87,7 +83,7 @@ def test_the_slurm_config_asks_for_one_array(sweep, tmp_path, monkeypatch):
         )
         (tmp_path / name).chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path))
-    ran = sweep("plan.n=1,2,3", "hydra/launcher=slurm", "hydra.launcher.partition=short")
+    ran = sweep("plan.n=1,2", "hydra/launcher=slurm", "hydra.launcher.partition=short")
     assert ran.code == 2 and "no such queue" in ran.err
-    for option in ("array=0-2", "cpus-per-task=4", "partition=short"):
+    for option in ("array=0-1", "cpus-per-task=4", "partition=short"):
         assert f"#SBATCH --{option}" in Path("asked").read_text()

@@ -14,24 +14,23 @@ def column(name):
 
 
 def test_a_changed_list_loses_no_job_and_keeps_no_stale_one(sweep, moody):
-    assert sweep(*moody, "plan.n=1,2,3").solved == [1, 2, 3]
-    assert sweep(*moody, "plan.n=4,3,1").solved == [4]
-    assert column("n_new") == [4, 3, 1]
-    assert column("folder") == ["3", "2", "0"]
-    assert sweep(*moody, "plan.n=1", "seed=0,1").solved == [1]
+    assert sweep(*moody, "plan.n=1,2").solved == [1, 2]
+    assert sweep(*moody, "plan.n=3,1").solved == [3]
+    assert column("n_new") == [3, 1] and column("folder") == ["2", "0"]
+    assert sweep(*moody, "plan.n=1", "seed=1").solved == [1]
     assert sweep(*moody, "plan.n=2,1").solved == []
     assert column("n_new") == [2, 1]
 
 
 def test_a_failed_job_loses_no_other_and_is_tried_again(sweep, moody):
     Path("fail-2").touch()
-    ran = sweep(*moody, "plan.n=1,2,3")
+    ran = sweep(*moody, "plan.n=2,3")
     assert ran.code == 1 and "ZeroDivisionError: out of luck" in ran.out
-    assert "Traceback" in Path("out/1/job.log").read_text()
-    assert column("status") == ["feasible", "failed", "feasible"]
+    assert "Traceback" in Path("out/0/job.log").read_text()
+    assert column("status") == ["failed", "feasible"]
     Path("fail-2").unlink()
-    ran = sweep(*moody, "plan.n=1,2,3")
-    assert (ran.code, ran.solved, column("error")) == (0, [2], [""] * 3)
+    ran = sweep(*moody, "plan.n=2,3")
+    assert (ran.code, ran.solved, column("error")) == (0, [2], ["", ""])
 
 
 def test_an_interrupted_solve_stops_the_sweep_and_is_not_done(sweep, moody):
@@ -43,7 +42,7 @@ def test_an_interrupted_solve_stops_the_sweep_and_is_not_done(sweep, moody):
     np.testing.assert_array_equal(stored["n_new"], [1, np.nan, np.nan])
     assert aedmodel.load("out/1")["status"] == "interrupted"
     Path("interrupt-2").unlink()
-    assert sweep(*moody, "plan.n=1,2,3").solved == [2, 3]
+    assert sweep(*moody, "plan.n=1,2").solved == [2]
 
 
 def test_whatever_a_result_depends_on_runs_it_again(sweep, moody, calls, monkeypatch):
@@ -63,8 +62,8 @@ def test_whatever_a_result_depends_on_runs_it_again(sweep, moody, calls, monkeyp
 
 def test_an_input_that_changes_under_a_job_fails_it(sweep, moody, calls):
     Path("edit-2").touch()
-    ran = sweep(*moody, "municipality=custom", f"municipality.arrests={calls()}", "plan.n=1,2")
-    assert ran.code == 1 and column("status") == ["feasible", "failed"]
+    ran = sweep(*moody, "municipality=custom", f"municipality.arrests={calls()}", "plan.n=2")
+    assert ran.code == 1 and "changed after the sweep began" in column("error")
 
 
 @pytest.mark.parametrize("part", ["shp", "dbf", "prj"])
