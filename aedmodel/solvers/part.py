@@ -55,7 +55,7 @@ class Part:
         root, needed = self._root, max(needed, self.value + margin)
         sites = np.flatnonzero(root.bound_if_open() > needed)
         pairs = WIDTH * int(np.diff(root.instance.tiles.column_start)[sites].sum())
-        allowance = pairs / PAIRS_PER_NODE if pairs > FEW_PAIRS else 0
+        allowance = 1 + (pairs / PAIRS_PER_NODE if pairs > FEW_PAIRS else 0)
         if self._probe(step, margin, allowance if self._may_use_solver else np.inf):
             self.bound = min(self.bound, max(step, self.value + margin))
             if step > needed and self._nodes - before <= max(FEW_NODES, 2 * self._last_nodes):

@@ -75,4 +75,5 @@ def _as_a_whole(search: Search, relaxation: Relaxation) -> None:
 
 def _aim(search: Search) -> float:
     """A bound that proves the gap, with a little to spare for rounding."""
-    return search.run.objective * (1 + 0.98 * max(search.run.gap, SMALLEST_GAP))
+    run = search.run
+    return run.objective + max(0.98 * run.objective * max(run.gap, SMALLEST_GAP), 0.8 * run.quantum)

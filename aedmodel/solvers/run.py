@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
+from functools import cached_property
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -57,6 +58,16 @@ class Run:
     def seconds_left(self) -> float:
         return np.inf if self.time_limit is None else self.time_limit - self.seconds
 
+    @cached_property
+    def quantum(self) -> float:
+        """What every objective is a multiple of: with binary cover and whole weights. Else 0."""
+        cover, weights = self.problem.coverage.data, self.problem.weights
+        binary = all(((part == 0) | (part == 1)).all() for part in (cover[:1000], cover))
+        if not (binary and (weights == weights.round()).all() and weights.sum() < 2**53):
+            return 0.0
+        quantum = float(np.gcd.reduce(weights.astype(np.int64)) / weights.sum())
+        return quantum if quantum > 10 * SMALLEST_GAP else 0.0
+
     @property
     def proven(self) -> bool:
         """Whether the best plan is within the gap that was asked for."""
@@ -106,6 +117,8 @@ class Run:
 
     def prove(self, bound: float) -> None:
         """Note that no plan for the whole problem covers more than `bound`."""
+        if self.quantum and bound < 1:
+            bound = np.floor(bound * (1 + SMALLEST_GAP) / self.quantum) * self.quantum
         if bound < self.bound:
             self.bound = float(bound)
             self._record()

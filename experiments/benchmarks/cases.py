@@ -68,9 +68,10 @@ def york(data: Path, n: int) -> Problem:
 
 
 def province(data: Path, tenth: bool) -> tuple[np.ndarray, np.ndarray, int]:
-    """500,000 synthetic arrests where people over 64 live in North Holland, and a 100 m grid.
+    """500,000 synthetic arrests where people over 64 live in North Holland.
 
-    The tenth is the east-west band with a tenth of the points and most nearly a tenth of the sites.
+    Sites are the 250,000 points of a 100 m grid nearest to them. The tenth is the east-west band
+    that holds a tenth of the arrests and most nearly a tenth of the sites.
     """
     import geopandas as gpd
     import shapely
@@ -81,10 +82,10 @@ def province(data: Path, tenth: bool) -> tuple[np.ndarray, np.ndarray, int]:
     drawn = areas.geometry[counts > 0].sample_points(counts[counts > 0], rng=random)
     demand = random.permutation(shapely.get_coordinates(drawn.values))
 
-    land = gpd.read_file(data / "north_holland" / "municipalities.gpkg").make_valid().union_all()
-    west, south, east, north = land.bounds
-    x, y = np.meshgrid(np.arange(west, east, 100), np.arange(south, north, 100))
-    sites = np.column_stack([x.ravel(), y.ravel()])[shapely.contains_xy(land, x, y).ravel()]
+    axes = map(np.arange, demand.min(axis=0) - 1000, demand.max(axis=0) + 1000, (100, 100))
+    grid = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
+    distance = KDTree(demand).query(grid, distance_upper_bound=2000)[0]
+    sites = grid[np.sort(np.argsort(distance)[:250_000])]
     if not tenth:
         return demand, sites, 1149
 

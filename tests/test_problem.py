@@ -1,0 +1,85 @@
+import pickle
+from dataclasses import FrozenInstanceError
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+from aedmodel import InputError, Problem, solve
+
+COVER = [[1.0, 0.5, 0.0], [0.0, 0.25, 0.75]]
+
+
+def test_the_objective_is_the_weighted_mean_of_the_best_cover():
+    problem = Problem(COVER, 1, weights=[3, 1])
+    assert problem.objective([0, 1]) == (3 * 1 + 0.25) / 4
+    assert problem.objective([]) == 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"coverage": [[0, 1], [np.nan, 0]]}, r"coverage\[1, 0\] is NaN"),
+        ({"coverage": [[0, 1.5]]}, r"coverage\[0, 1\] is 1.5"),
+        ({"coverage": sparse.coo_array([[0, 0], [0, -0.5]])}, r"coverage\[1, 1\] is -0.5"),
+        ({"coverage": [0.5, 1]}, "demand by site"),
+        ({"coverage": np.zeros((0, 3))}, "a row or more"),
+        ({"coverage": [["a"]]}, "coverage must be an array of real numbers"),
+        ({"coverage": [[1, 0], [1]]}, "coverage must be an array of real numbers"),
+        ({"coverage": np.ma.masked_equal([[1, 0]], 1)}, "masked"),
+        ({"weights": [1, -2]}, r"weights\[1\] is -2"),
+        ({"weights": [np.nan, 1]}, r"weights\[0\] is NaN"),
+        ({"weights": [1, np.inf]}, r"weights\[1\] is inf"),
+        ({"weights": [0, 0]}, "weights sum to 0"),
+        ({"weights": [1]}, "2 demand points"),
+        ({"n": -1}, "n is -1"),
+        ({"n": 1.5}, "n is 1.5"),
+        ({"n": True}, "n is True"),
+        ({"moves": None}, "moves is None"),
+        ({"existing": [3]}, "existing holds 3; it must list site indices from 0 to 2"),
+        ({"existing": [-1]}, "existing holds -1"),
+        ({"existing": [True, False, True]}, "existing holds bool"),
+        ({"existing": 1}, "existing is 1"),
+        ({"existing": [0], "movable": [1]}, "movable holds site 1"),
+    ],
+)
+def test_bad_input_is_refused_by_name(arguments, message):
+    with pytest.raises(InputError, match=message):
+        Problem(**{"coverage": COVER, "n": 1, **arguments})
+
+
+@pytest.mark.parametrize(("given", "kept"), [("f4", "f4"), ("f8", "f8"), ("?", "f8"), ("i4", "f8")])
+def test_float32_is_kept_and_all_else_is_float64(given, kept):
+    assert Problem(np.eye(2, dtype=given), 1).coverage.dtype == kept
+
+
+def test_repeated_entries_add_up_and_the_callers_matrix_is_unchanged():
+    matrix = sparse.csr_array(([0.25, 0.6, 0.5], [1, 0, 1], [0, 3]), shape=(1, 2))
+    assert solve(Problem(matrix, 1)).objective == 0.75
+    assert (matrix.data.tolist(), matrix.indices.tolist()) == ([0.25, 0.6, 0.5], [1, 0, 1])
+
+
+def test_replace_shares_the_matrix_and_never_a_stale_layout():
+    problem = Problem(COVER, 1)
+    assert solve(problem).objective == 0.5
+    assert problem.replace(n=2).coverage is problem.coverage
+    assert solve(problem.replace(n=2)).objective == 0.875
+    assert solve(problem.replace(weights=[0, 1])).objective == 0.75
+    assert solve(problem.replace(existing=[0])).objective == 0.875
+    assert solve(problem).objective == 0.5
+
+
+def test_replace_checks_and_lets_new_existing_sites_move():
+    problem = Problem(COVER, 1, existing=[0], moves=1)
+    assert problem.replace(existing={2, 1}).movable.tolist() == [1, 2]
+    with pytest.raises(InputError, match="n is -1"):
+        problem.replace(n=-1)
+    with pytest.raises(InputError, match="cannot change coverage"):
+        problem.replace(coverage=COVER)
+
+
+def test_a_problem_is_frozen_and_pickles():
+    problem = Problem(COVER, 1, existing=[2])
+    with pytest.raises(FrozenInstanceError):
+        problem.n = 2
+    assert solve(pickle.loads(pickle.dumps(problem))).objective == 0.875
