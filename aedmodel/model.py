@@ -46,7 +46,7 @@ def pairs_of(problem: Problem) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def require_room(problem: Problem) -> None:
-    pairs = np.count_nonzero(problem.coverage.data)
+    pairs = int(np.count_nonzero(problem.coverage.data))
     advice = "Use fewer demand points, or solver ils, or let highs or gurobi reduce the problem"
     require_memory(pairs * BYTES_PER_PAIR, f"A model of {pairs:,} coverage pairs", advice)
 

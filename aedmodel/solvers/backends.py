@@ -128,7 +128,9 @@ def _gurobi(job: Job, tell: Tell, stop: threading.Event) -> None:
     low, high = job.row_limits
     with environment, Model(env=environment) as model:
         kinds = np.where(job.is_integer, GRB.INTEGER, GRB.CONTINUOUS)
-        x = model.addMVar(shape[1], lb=job.limits[0], ub=job.limits[1], obj=job.cost, vtype=kinds)
+        x: Any = model.addMVar(
+            shape[1], lb=job.limits[0], ub=job.limits[1], obj=job.cost, vtype=kinds
+        )
         for sense, rows, limit in (
             ("=", low == high, high),
             ("<", (low < high) & (high < np.inf), high),

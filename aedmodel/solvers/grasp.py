@@ -40,8 +40,9 @@ def grasp(
     record = _Record(run, run.iterations or ITERATIONS)
 
     def work() -> None:
+        books = Books.blank(tiles.blocks * WIDTH, seats, first_gains)
         while (iteration := record.next_iteration()) is not None:
-            books = Books.blank(tiles.blocks * WIDTH, seats, first_gains)
+            books.wipe(first_gains)
             greed = float(max(alpha - iteration * alpha_step, 0))
             taken = construct(
                 tiles, rows, books, movable, greed, noise, stream(run.seed, iteration)

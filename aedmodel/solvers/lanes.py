@@ -10,9 +10,16 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+# numba's own annotation takes the typing context for an argument of the call.
+intrinsic: Callable[..., Any] = extending.intrinsic
+
+# For indices and counts in kernels: numba would mix unsigned with signed into a float, and would
+# compile a callee anew for a literal.
+signed: Callable[[Any], Any] = np.int64
 
 WIDTH = 16
 _VECTOR = ir.VectorType(ir.FloatType(), WIDTH)

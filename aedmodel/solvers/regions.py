@@ -7,7 +7,7 @@ import numpy as np
 from aedmodel.jit import kernel
 from aedmodel.solvers.bound import Relaxation
 from aedmodel.solvers.instance import Budget
-from aedmodel.solvers.lanes import WIDTH
+from aedmodel.solvers.lanes import WIDTH, signed
 from aedmodel.solvers.plan import highest_values
 from aedmodel.solvers.tiles import Tiles
 
@@ -89,7 +89,7 @@ def _connect(
     for step in range(3):
         for block in range(len(level)):
             for tile in range(tiles.block_start[block], tiles.block_start[block + 1]):
-                site = np.int64(tiles.site[tile])
+                site = signed(tiles.site[tile])
                 for lane in range(WIDTH):
                     value = tiles.value[tile, lane]
                     if step == 0:

@@ -14,7 +14,7 @@ from aedmodel.solvers.plan import Plan, fill
 from aedmodel.solvers.run import SMALLEST_GAP, Run
 
 # Work is counted in tiles read, at some 3 ns each. A sweep weighs every open site once.
-FIRST_SWEEPS = 30
+FIRST_SWEEPS = 60
 FIRST_WORK_AT_LEAST = 1e5
 PATIENCE_SWEEPS_PER_SITE = 1500
 PATIENCE_SWEEPS = 6000

@@ -11,7 +11,7 @@ import numpy as np
 from aedmodel.jit import kernel
 from aedmodel.solvers.chance import uniform
 from aedmodel.solvers.instance import Budget
-from aedmodel.solvers.lanes import WIDTH
+from aedmodel.solvers.lanes import WIDTH, signed
 from aedmodel.solvers.tiles import Tiles
 
 BYTES_PER_SEAT_AND_SITE = 13
@@ -84,6 +84,15 @@ class Books(NamedTuple):
             partners=np.empty((seats, sites), np.uint32),
             partner_count=np.zeros(seats, np.int64),
         )
+
+    def wipe(self, first_gains: np.ndarray) -> None:
+        """Make the books blank again, which is cheaper than new memory for the tables."""
+        for seat, count in enumerate(self.partner_count):
+            listed = self.partners[seat, :count]
+            self.extra[seat, listed], self.is_partner[seat, listed] = 0, False
+        self.seated[:] = self.seat[:] = NOBODY
+        self.renewed[:] = self.best_cover[:] = self.loss[:] = self.partner_count[:] = 0
+        self.gain[:] = first_gains
 
 
 @kernel(_nrt=False)
@@ -160,7 +169,7 @@ def improve(
         if profit < epsilon:
             return
         leaving = books.seated[seat]
-        spare_new += np.int64(budget.is_new[leaving]) - np.int64(budget.is_new[entering])
+        spare_new += signed(budget.is_new[leaving]) - signed(budget.is_new[entering])
         books.seated[seat], books.seat[leaving], books.seat[entering] = entering, NOBODY, seat
         swaps += 1
         for site in (leaving, entering):
@@ -203,7 +212,7 @@ def _best_swap(
             kept += 1
             better = gain[site] + extra > worth and books.seat[site] == NOBODY
             if better and (takes_new or not is_new[site]):
-                partner, worth = np.int64(site), gain[site] + extra
+                partner, worth = signed(site), gain[site] + extra
         books.partner_count[seat] = kept
         if worth - books.loss[seat] > best[0]:
             best = (worth - books.loss[seat], seat, partner)

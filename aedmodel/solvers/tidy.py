@@ -68,8 +68,8 @@ def _free_changes(
     loss = np.bincount(owner, weights * (best - second), count)
     new, closed = np.flatnonzero(is_open & ~is_existing), np.flatnonzero(is_existing & ~is_open)
 
-    def toggled(*sites: int) -> np.ndarray:
-        return is_open ^ np.isin(np.arange(count), sites)
+    def toggled(*sites: int | np.integer) -> np.ndarray:
+        return is_open ^ np.isin(np.arange(count), np.array(sites))
 
     def changes() -> Iterator[np.ndarray]:
         if is_open.sum() < is_existing.sum() + problem.n:

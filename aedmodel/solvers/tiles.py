@@ -17,6 +17,7 @@ from aedmodel.solvers.lanes import (
     larger,
     load,
     prefetch,
+    signed,
     splat,
     store,
 )
@@ -112,7 +113,10 @@ def with_columns(value: np.ndarray, site: np.ndarray, block_start: np.ndarray, s
 
 
 def _like_rows_together(
-    csr: tuple[np.ndarray, ...], weights: np.ndarray, floor: np.ndarray, threads: int
+    csr: tuple[np.ndarray, np.ndarray, np.ndarray],
+    weights: np.ndarray,
+    floor: np.ndarray,
+    threads: int,
 ) -> np.ndarray:
     """The rows that can still gain, in an order that fills tiles. No geography is needed.
 
@@ -153,12 +157,12 @@ def _key_rows(
         coarse = middle = fine = finest = above = 0
         least = floor[row]
         for entry in range(np.uint64(start[row]), np.uint64(start[row + 1])):
-            lot = np.int64(np.uint32(np.uint32(site[entry]) * np.uint32(SCRAMBLE)))
-            score = np.int64(np.int32(np.float32(cover[entry]) * np.float32(2**20))) << 32 | lot
+            lot = signed(np.uint32(np.uint32(site[entry]) * np.uint32(SCRAMBLE)))
+            score = signed(np.int32(np.float32(cover[entry]) * np.float32(2**20))) << 32 | lot
             above += cover[entry] > least
-            coarse = max(coarse, score | np.int64(lot < 2**26) << 60)
-            middle = max(middle, score | np.int64(lot < 2**28) << 60)
-            fine = max(fine, score | np.int64(lot < 2**30) << 60)
+            coarse = max(coarse, score | signed(lot < 2**26) << 60)
+            middle = max(middle, score | signed(lot < 2**28) << 60)
+            fine = max(fine, score | signed(lot < 2**30) << 60)
             finest = max(finest, score)
         keys[0, row], keys[1, row], keys[2, row], keys[3, row] = coarse, middle, fine, finest
         can_gain[row] = above > 0

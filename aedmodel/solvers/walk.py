@@ -10,6 +10,7 @@ import numpy as np
 from aedmodel.jit import kernel
 from aedmodel.solvers.chance import draw, uniform
 from aedmodel.solvers.instance import Budget
+from aedmodel.solvers.lanes import signed
 from aedmodel.solvers.neighbours import Likeness, add_adjacent, find_alike
 from aedmodel.solvers.plan import Plan, close_site, gain_of, lift, loss_of, open_site, put_back
 from aedmodel.solvers.tiles import Tiles
@@ -86,7 +87,7 @@ def walk(
     tolerance = style.cold
     while walker.tally[WORK] < work and not halt[0]:
         walker.tally[WORK] += 10 * OVERHEAD + len(seated)
-        change, count = 0.0, np.int64(0)
+        change, count = 0.0, signed(0)
         while uniform(random) < (style.far / 3 if count else style.far):
             origin, rival = seated[draw(random, style.origins)], seated[draw(random, style.origins)]
             if loss_of(tiles, plan, rival) < loss_of(tiles, plan, origin):
@@ -101,9 +102,9 @@ def walk(
             change -= lift(tiles, plan, origin)
             change += gain_of(tiles, plan.best, target)
             _swap(tiles, plan, is_new, walker, origin, target)
-        size, shaken = count + int((style.region + 1.0) ** uniform(random)), np.int64(0)
+        size, shaken = count + int((style.region + 1.0) ** uniform(random)), signed(0)
         if count == 0:
-            queue[0], count = seated[draw(random, style.origins)], np.int64(1)
+            queue[0], count = seated[draw(random, style.origins)], signed(1)
             listed[queue[0]] = True
         while shaken < min(size, count):
             count = add_adjacent(tiles, plan, queue[shaken], listed, queue, count)
@@ -144,7 +145,7 @@ def _best_of_some(tiles: Tiles, plan: Plan, walker: Walker, targets: np.ndarray)
 
 @kernel(inline="always")
 def _length(tiles: Tiles, site: int) -> int:
-    return np.int64(tiles.column_start[site + 1] - tiles.column_start[site])
+    return signed(tiles.column_start[site + 1] - tiles.column_start[site])
 
 
 @kernel(_nrt=False)
@@ -178,9 +179,9 @@ def _descend(
     tiles: Tiles, plan: Plan, is_new: np.ndarray, likeness: Likeness, walker: Walker, count: int
 ) -> float:
     """Swap queued sites for better ones like them. One that moves wakes those around it."""
-    change, place, queue = 0.0, np.int64(0), walker.queue
+    change, place, queue = 0.0, signed(0), walker.queue
     while count:
-        place = place if place < count else np.int64(0)
+        place = place if place < count else signed(0)
         gained = _reseat(tiles, plan, is_new, likeness, walker, place, 0.0)
         if gained > 0:
             change += gained
@@ -209,7 +210,7 @@ def _reseat(
     loss = lift(tiles, plan, site)
     chosen, chosen_gain, top, odds = site, loss, loss * (1 + NOISE), 1.0
     for rank in range(likeness.alike.shape[1]):
-        other = np.int64(likeness.alike[site, rank])
+        other = signed(likeness.alike[site, rank])
         if not _may_replace(plan, is_new, walker, site, other):
             continue
         gain = gain_of(tiles, plan.best, other)
@@ -239,6 +240,6 @@ def _swap(
     open_site(tiles, plan, entering)
     seat = walker.seat[entering] = walker.seat[leaving]
     walker.seated[seat] = entering
-    walker.tally[SPARE_NEW] += np.int64(is_new[leaving]) - np.int64(is_new[entering])
+    walker.tally[SPARE_NEW] += signed(is_new[leaving]) - signed(is_new[entering])
     for place in range(tiles.column_start[entering], tiles.column_start[entering + 1]):
         walker.tally[WORK] += OVERHEAD + 2 * plan.open_count[tiles.column_block[place]]

@@ -67,9 +67,10 @@ def _scipy_greedy(problem: Problem) -> list[int]:
 
 def _grasp(data: Path) -> Row:
     problem = cases.town(data, *TOWN)
-    one, two = (afresh(problem, "grasp", threads=threads) for threads in (1, 2))
-    values = f"{two.objective:.6f} and {one.objective:.6f}"
-    return _compared("GRASP, two threads against one", two.seconds, one.seconds, values)
+    runs = [afresh(problem, "grasp", threads=threads) for threads in (1, 2) * 3]
+    one, two = np.median(np.reshape([run.seconds for run in runs], (3, 2)), axis=0)
+    values = span([run.objective for run in runs], ".6f")
+    return _compared("GRASP, two threads against one", two, one, values)
 
 
 def _compared(work: str, ours: float, theirs: float, result: str) -> Row:
