@@ -24,8 +24,8 @@ from aedmodel.solvers.memory import require_memory
 
 Item = TypeVar("Item")
 
-# Pyomo's objects and HiGHS's copies together, before a search tree grows.
-BYTES_PER_PAIR = 3500
+# Measured at the peak of a solve: about 2,000 for Pyomo's objects, and the rest for HiGHS.
+BYTES_PER_PAIR = 9000
 
 
 def build_model(problem: Problem) -> pyo.ConcreteModel:

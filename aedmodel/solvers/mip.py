@@ -74,8 +74,8 @@ class Mip:
         started = time.perf_counter()
 
         def checkpoint() -> None:
-            # Compiling cannot be cut short, and takes about twice as long as writing.
-            if run.out_of_time() or 2 * (time.perf_counter() - started) > run.seconds_left + 1:
+            # Compiling cannot be cut short, and takes a little longer than writing.
+            if run.out_of_time() or 1.2 * (time.perf_counter() - started) > run.seconds_left + 1:
                 run.timed_out = True
                 raise OutOfTime
 

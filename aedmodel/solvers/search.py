@@ -15,7 +15,8 @@ from aedmodel.solvers.run import SMALLEST_GAP, Run
 
 # Work is counted in tiles read, at some 3 ns each. A sweep weighs every open site once.
 FIRST_SWEEPS = 60
-FIRST_WORK_AT_LEAST = 1e5
+# The first round is kept short even for a province, so that a loose gap is met early.
+FIRST_WORK_AT_LEAST, FIRST_WORK_AT_MOST = 1e5, 2e7
 PATIENCE_SWEEPS_PER_SITE = 1500
 PATIENCE_SWEEPS = 6000
 PATIENCE_WORK = 1e9
@@ -64,7 +65,8 @@ class Search:
         if run.out_of_time():
             return
         self._renew_core()
-        work = max(FIRST_SWEEPS * self._core.sweep_work, FIRST_WORK_AT_LEAST)
+        work = min(FIRST_SWEEPS * self._core.sweep_work, FIRST_WORK_AT_MOST)
+        work = max(work, FIRST_WORK_AT_LEAST)
         spent, idle, mark = 0.0, 0.0, self.value
         while run.bound > self.value * (1 + SMALLEST_GAP / 2):
             to_gain = min(max((run.bound / self.value - 1) / WIDE_GAP, 0.15), 1.0)
