@@ -3,3 +3,4 @@ time_limit: null  # seconds
 gap: 1.0e-4
 threads: null  # null: all cores
 iterations: null  # null: until progress ends
+patience: 1  # multiplies the work without progress after which it stops

@@ -1,4 +1,4 @@
-"""Synthetic arrests drawn from North Holland's people aged 65 and over, where the truth is known."""
+"""Synthetic arrests among North Holland's people aged 65 and over: the truth is known."""
 
 from collections.abc import Iterator
 from dataclasses import replace
