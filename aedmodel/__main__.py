@@ -76,7 +76,7 @@ def _dispatch(arguments: list[str]) -> int:
             several = for_hydra(flags.overrides, sweep=True)
             if flags.multirun or application.get_mode(name, several) == RunMode.MULTIRUN:
                 return _sweep(application, name, several)
-            application.run(name, _single_run, single)
+            _run_once(application, name, single)
             return 0
 
 
@@ -92,6 +92,21 @@ def _hydra(flags: Namespace) -> Iterator[Hydra]:
         yield Hydra.create_main_hydra2("aedmodel", search)
     finally:
         GlobalHydra.instance().clear()
+
+
+def _run_once(application: Hydra, config_name: str, overrides: list[str]) -> None:
+    """Bad input is carried past Hydra, which would print a line of its own before ours."""
+    refused: list[InputError] = []
+
+    def task(config: DictConfig) -> None:
+        try:
+            _single_run(config)
+        except InputError as error:
+            refused.append(error)
+
+    application.run(config_name, task, overrides)
+    if refused:
+        raise refused[0]
 
 
 def _single_run(config: DictConfig) -> None:

@@ -45,6 +45,7 @@ def test_bad_input_exits_2_with_its_cause(tmp_path, arguments, message):
     _, errors = run.communicate()
     assert run.returncode == 2
     assert message in errors
+    assert errors.startswith("Error: ")
     assert "Traceback" not in errors
 
 

@@ -45,6 +45,8 @@ def _write(result: xr.Dataset, folder: Path, report: bool, tiles: bool) -> None:
         writers["report.html"] = partial(write_report, result, tiles=tiles)
     writers["summary.json"] = partial(tables.write_json, tables.summary(result))
 
+    for left_by_a_kill in folder.glob(".*.partial"):
+        left_by_a_kill.unlink()
     with replacing(folder / "result.nc") as path:
         save(result, path)
         # An earlier run's files must never stand beside this one's.

@@ -54,6 +54,7 @@ def test_a_failed_write_leaves_no_half_file_and_no_stale_one(result, tmp_path, m
         path.write_text("{")
         raise OSError("disk full")
 
+    (out / ".result.nc.1.partial").touch()
     monkeypatch.setattr(tables, "write_geojson", fail)
     with pytest.raises(OSError, match="disk full"):
         folder.write_folder(result, out, report=False, tiles=False)
