@@ -14,7 +14,7 @@ def caution_removals(layout: Layout, removed: np.ndarray, new: np.ndarray) -> No
     if not len(removed):
         return
     area, xy, week = layout.area, layout.sites.xy[removed], layout.sites.week
-    if area.region is None and len(area.arrests):
+    if area.region is None and len(area.arrests) and not area.synthetic:
         # In a regional register, AEDs look idle where the file has none of their arrests.
         distance, _ = KDTree(area.arrests.xy).query(xy)
         if far := int((distance > ANOTHER_TOWN_METRES).sum()):
