@@ -6,8 +6,9 @@ from collections.abc import Iterable
 
 from hydra.core.override_parser.types import Quote, QuotedString
 
-_FILE = r"municipality\.(arrests|existing|candidates|boundary|exclude|population|holdout)"
-_FILE_KEY = re.compile(rf"{_FILE}|distance\.network")
+from aedmodel.inputs.source import ROLES
+
+_FILE_KEY = re.compile(rf"municipality\.({'|'.join(ROLES)})|distance\.network")
 _FOLDER_KEY = re.compile(r"hydra\.(run|sweep)\.dir")
 _TEXT_KEY = re.compile(
     r"municipality\.(name|crs|read\.\w+\.(?!dayfirst$)\w+)|risk\.column|distance\.crs"

@@ -1,8 +1,6 @@
 """From settings to the objects that the pipeline works with."""
 
-import hashlib
 import inspect
-import os
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -12,7 +10,7 @@ import numpy as np
 import shapely
 
 from aedmodel.config import schema
-from aedmodel.config.schema import ROLES, Settings
+from aedmodel.config.schema import Settings
 from aedmodel.coverage.curve import Curve
 from aedmodel.coverage.euclidean import Euclidean
 from aedmodel.coverage.reach import Reach
@@ -24,7 +22,7 @@ from aedmodel.evaluation.forecast import Forecast, make_forecast
 from aedmodel.evaluation.years import Years, draw_years
 from aedmodel.inputs.area import Area, InputFile
 from aedmodel.inputs.doubts import voice_doubts
-from aedmodel.inputs.source import Source
+from aedmodel.inputs.source import ROLES, Source, expanded
 from aedmodel.inputs.synthetic import Town, synthetic_area
 from aedmodel.limits import Limits
 from aedmodel.notices import tell, warn
@@ -88,7 +86,7 @@ def area(settings: Settings) -> Area:
     from aedmodel.inputs.files import read_area
 
     sources = {
-        role: Source(_path(getattr(place, role)), role, **getattr(place.read, role).model_dump())
+        role: Source(expanded(getattr(place, role)), role, **getattr(place.read, role).model_dump())
         for role in ROLES
         if getattr(place, role) is not None
     }
@@ -108,10 +106,6 @@ def area(settings: Settings) -> Area:
     )
     voice_doubts(found)
     return found
-
-
-def _path(name: str) -> str:
-    return name if Path(name).exists() else os.path.expanduser(name)  # noqa: PTH111
 
 
 def modes(transport: schema.Transport) -> tuple[Mode, ...]:
@@ -164,7 +158,7 @@ def reach(settings: Settings, area: Area) -> Reach:
         places.append(shapely.total_bounds(area.population.shapes).reshape(2, 2))
     xy = np.vstack(places)
     bounds = (*(xy.min(axis=0) - NETWORK_MARGIN), *(xy.max(axis=0) + NETWORK_MARGIN))
-    path, crs = _path(settings.distance.network or ""), settings.distance.crs
+    path, crs = expanded(settings.distance.network or ""), settings.distance.crs
     network = read_network(path, area.crs, bounds, source_crs=crs, limits=limits(settings))
     streets = Streets(network, curve(settings), limits(settings), settings.distance.max_offset)
     streets.report_far(area.arrests.xy, "arrests")
@@ -246,10 +240,10 @@ def forecast(settings: Settings, layout: Layout, plan: Plan) -> tuple[Plan, Fore
 def record(settings: Settings, area: Area) -> Record:
     files = area.files
     if isinstance(settings.distance, schema.Streets):
-        path = Path(_path(settings.distance.network or ""))
-        with path.open("rb") as file:
-            digest = hashlib.file_digest(file, "sha256").hexdigest()
-        files = (*files, InputFile("network", path.name, digest))
+        from aedmodel.inputs.formats import checksum
+
+        network = Source(expanded(settings.distance.network or ""), "network")
+        files = (*files, InputFile(network.role, network.name, checksum(network)))
     config = settings.model_dump()
     config["municipality"]["read"] = settings.municipality.model_dump(exclude_defaults=True).get(
         "read", {}

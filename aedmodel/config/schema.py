@@ -8,15 +8,13 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
 
 from aedmodel.errors import Faults
-from aedmodel.inputs.source import Source
+from aedmodel.inputs.source import ROLES, Source
 
 Positive = Annotated[float, Field(gt=0)]
 NotNegative = Annotated[float, Field(ge=0)]
 Metres = Annotated[float, Field(ge=1, le=100_000)]
 Count = Annotated[int, Field(ge=0, lt=2**31)]
 AtLeastOne = Annotated[int, Field(ge=1, lt=2**31)]
-
-ROLES = ("arrests", "existing", "candidates", "boundary", "exclude", "population", "holdout")
 
 
 class Section(BaseModel):

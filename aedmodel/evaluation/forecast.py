@@ -43,7 +43,8 @@ def make_forecast(
         warn("One arrest cannot both make a plan and test it, so there is no forecast.")
         return None
     before = cover_of_arrests(layout.placement(layout.existing), reach, arrests)
-    if planner is None or not (len(plan.new) or len(plan.removed)):
+    changes = len(plan.new) or len(plan.removed)
+    if planner is None or not changes:
         after, shared = cover_of_arrests(plan.after, reach, arrests), 1.0
     else:
         if planner.goal.coverage is not None:
@@ -62,7 +63,6 @@ def make_forecast(
     calls = _calls(arrests)
     # A gain is a coverage too, unless AEDs are removed: then it runs from -1 to 1.
     least = -1.0 if len(plan.removed) else 0.0
-    changes = len(plan.new) or len(plan.removed)
     return Forecast(
         before=interval(before, arrests.weight, calls, level)
         if len(layout.existing)

@@ -18,8 +18,8 @@ from aedmodel.inputs.plane import centre_of, polygons_of, project_points, projec
 from aedmodel.inputs.positions import Located
 from aedmodel.inputs.projection import local_crs, to_lon_lat
 from aedmodel.inputs.reference import parse_crs
-from aedmodel.inputs.roles import ROLES, Rows, read_rows
-from aedmodel.inputs.source import Source
+from aedmodel.inputs.roles import Rows, read_rows
+from aedmodel.inputs.source import ROLES, Source
 from aedmodel.inputs.table import counted
 from aedmodel.limits import DEFAULT_LIMITS, Limits
 

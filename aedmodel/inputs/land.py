@@ -31,6 +31,12 @@ class Land:
         inside = shapely.intersects_xy(self._outline, xy[:, 0], xy[:, 1])
         return inside if self.region is not None else ~inside
 
+    def holds_or_is_wet(self, xy: np.ndarray) -> np.ndarray:
+        """Points in the water belong to the area too: they are addresses on its bank."""
+        if self.excluded is None:
+            return self.holds(xy)
+        return self.holds(xy) | shapely.intersects_xy(self.excluded, xy[:, 0], xy[:, 1])
+
     def near_edge(self, xy: np.ndarray, distance: float) -> np.ndarray:
         """True for every point within `distance` of the edge, and for a few just beyond."""
         if self.is_everywhere:

@@ -18,8 +18,6 @@ from aedmodel.inputs.source import Source
 from aedmodel.inputs.table import counted
 from aedmodel.limits import Limits
 
-ROLES = ("arrests", "holdout", "existing", "candidates", "boundary", "exclude", "population")
-
 
 @dataclass(frozen=True)
 class Rows:

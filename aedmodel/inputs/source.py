@@ -1,7 +1,18 @@
 """A file and how to read it."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
+
+ROLES = ("arrests", "holdout", "existing", "candidates", "boundary", "exclude", "population")
+
+
+def expanded(name: str) -> str:
+    """A leading ~ means home, unless a file has that very name.
+
+    Unlike pathlib's, these calls do not raise on an unknown ~user or an overlong name.
+    """
+    return name if os.path.exists(name) else os.path.expanduser(name)  # noqa: PTH110, PTH111
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-import shapely
 
 from aedmodel.errors import InputError
 from aedmodel.inputs.area import Area
@@ -67,7 +66,10 @@ def make_plan(layout: Layout, goal: Goal, solve: Solve, start: np.ndarray | None
         found = fewest_sites(layout.problem, goal.coverage, solve)
         solution, fewest = found.solution, found.fewest_possible
     elif goal.name == "relocate":
-        solution = _relocate(layout, goal.n, solve, start)
+        # The movable AEDs' places stay on offer, so the best plan is never worse than today's.
+        fixed = np.setdiff1d(layout.existing, _movable(layout))
+        n = len(layout.existing) - len(fixed) if goal.n is None else goal.n
+        solution = solve(layout.problem.replace(n=n, existing=fixed), start)
     else:
         movable = _movable(layout) if goal.moves else None
         moves = 0 if movable is None else min(goal.moves, len(movable))
@@ -79,7 +81,7 @@ def make_plan(layout: Layout, goal: Goal, solve: Solve, start: np.ndarray | None
     removed = np.setdiff1d(layout.existing, kept)
     if goal.name == "relocate":
         # Where the budget is not used up, an AED may as well stay as be taken down.
-        spare = len(removed) - len(new) + (0 if goal.n is None else goal.n - len(_movable(layout)))
+        spare = len(fixed) + n - len(sites)
         kept, removed = np.union1d(kept, removed[:spare]), removed[spare:]
     caution_removals(layout, removed, new)
     after = layout.placement(np.append(kept, new))
@@ -89,21 +91,11 @@ def make_plan(layout: Layout, goal: Goal, solve: Solve, start: np.ndarray | None
     return Plan(kept, removed, new, after, solution, fewest)
 
 
-def _relocate(layout: Layout, n: int | None, solve: Solve, start: np.ndarray | None) -> Solution:
-    """The movable AEDs' places stay on offer, so the best plan is never worse than today's."""
-    movable = _movable(layout)
-    fixed = np.setdiff1d(layout.existing, movable)
-    return solve(layout.problem.replace(n=len(movable) if n is None else n, existing=fixed), start)
-
-
 def _movable(layout: Layout) -> np.ndarray:
     aeds, region = layout.area.existing, layout.area.region
     movable = np.ones(len(aeds), dtype=bool) if aeds.movable is None else aeds.movable.copy()
     if region is not None:
-        land, excluded = layout.area.land, layout.area.excluded
-        ours = land.holds(aeds.xy)
-        if excluded is not None:
-            ours |= shapely.intersects_xy(excluded, aeds.xy[:, 0], aeds.xy[:, 1])
+        ours = layout.area.land.holds_or_is_wet(aeds.xy)
         if (movable & ~ours).any():
             tell(f"AEDs outside the boundary stay where they are: {(movable & ~ours).sum()}.")
         movable &= ours

@@ -10,7 +10,7 @@ from aedmodel.coverage.hours import split_by_hours
 from aedmodel.coverage.reach import Reach
 from aedmodel.coverage.week import Week, read_week
 from aedmodel.inputs.area import Area, Sites
-from aedmodel.inputs.projection import to_lon_lat
+from aedmodel.inputs.plane import centre_of
 from aedmodel.limits import DEFAULT_LIMITS, Limits
 from aedmodel.planning.candidates import Grid, candidate_sites
 from aedmodel.problem import Problem
@@ -99,6 +99,5 @@ def _week(area: Area, candidates: Sites, unreadable: str) -> Week | None:
             return f"existing row {area.existing.rows[site]}"
         return f"candidates row {candidates.rows[site - len(area.existing)]}"
 
-    centre = to_lon_lat(np.zeros((1, 2)), area.crs)
     times, weight = area.arrests.minute_of_week, area.arrests.weight
-    return read_week(np.concatenate(texts), label, times, weight, unreadable, centre)
+    return read_week(np.concatenate(texts), label, times, weight, unreadable, centre_of(area.crs))

@@ -25,18 +25,16 @@ def refined(placement: Placement, first_new: int, layout: Layout) -> Placement:
     rivals = np.flatnonzero(always)
     for _ in range(STEPS if len(points) else 0):
         site = rivals[method.reach.matrix(points, xy[rivals]).argmax(axis=1)]
-        distance = np.maximum(np.hypot(*(points - xy[site]).T), LEAST_METRES)
+        apart = np.hypot(*(points - xy[site]).T)
+        distance = np.maximum(apart, LEAST_METRES)
         slope = np.maximum(curve(distance - LEAST_METRES) - curve(distance + LEAST_METRES), 0)
         pull = weights * slope / distance
         total = np.bincount(site, pull, len(xy))
         moments = np.column_stack([np.bincount(site, pull * axis, len(xy)) for axis in points.T])
         moved = np.where(total[:, None] > 0, moments / np.maximum(total, 1e-300)[:, None], xy)
-        change = curve(np.hypot(*(points - moved[site]).T)) - curve(
-            np.hypot(*(points - xy[site]).T)
-        )
-        accepted = (np.bincount(site, weights * change, len(xy)) > 1e-10) & layout.area.land.holds(
-            moved
-        )
+        change = curve(np.hypot(*(points - moved[site]).T)) - curve(apart)
+        accepted = np.bincount(site, weights * change, len(xy)) > 1e-10
+        accepted &= layout.area.land.holds(moved)
         accepted &= np.hypot(*(moved - placement.xy).T) <= method.grid.spacing
         accepted[:first_new] = False
         if not accepted.any():

@@ -79,8 +79,6 @@ def _zones(shapes: np.ndarray, count: np.ndarray, area: Area) -> Zones:
 
 def _points(shapes: np.ndarray, count: np.ndarray, area: Area) -> Kernels:
     xy = shapely.get_coordinates(shapely.centroid(shapes))
-    kept = area.land.holds(xy)
-    if area.excluded is not None:
-        kept |= shapely.intersects_xy(area.excluded, xy[:, 0], xy[:, 1])
+    kept = area.land.holds_or_is_wet(xy)
     places, which = distinct(xy[kept])
     return Kernels(area.land.bring_ashore(places), np.bincount(which, count[kept]))

@@ -8,7 +8,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 import aedmodel
-from aedmodel.config.schema import ROLES, Settings
+from aedmodel.config.schema import Settings
+from aedmodel.inputs.source import ROLES, expanded
 
 # A shapefile keeps its columns and its coordinate system in files beside it.
 _SIDECARS = (".dbf", ".shx", ".prj", ".cpg")
@@ -27,11 +28,7 @@ def input_files(settings: Settings) -> dict[str, Path]:
     """The files that the settings name, by their key."""
     names = {f"municipality.{role}": getattr(settings.municipality, role) for role in ROLES}
     names["distance.network"] = getattr(settings.distance, "network", None)
-    return {
-        key: Path(name if os.path.exists(name) else os.path.expanduser(name))  # noqa: PTH110, PTH111
-        for key, name in names.items()
-        if name is not None
-    }
+    return {key: Path(expanded(name)) for key, name in names.items() if name is not None}
 
 
 def fingerprint(settings: Settings, of_file: Callable[[Path], str | None] = checksum) -> str:
