@@ -54,11 +54,11 @@ def cell_demand(
     masses = [part for part in risk.kernels if part.are_points]
     total = max(cells.mass.sum() + sum(part.mass.sum() for part in masses), 1.0)
     distance, _ = KDTree(sites).query(cells.centroid, distance_upper_bound=radius + spacing)
-    cells = _only(cells, np.isfinite(distance))
+    cells = cells.take(np.isfinite(distance))
     lightest = np.argsort(cells.mass, kind="stable")
     too_light = lightest[np.cumsum(cells.mass[lightest]) <= MOST_DROPPED]
     dropped = float(cells.mass[too_light].sum() / total)
-    cells = _merge_lightest(_only(cells, np.sort(lightest[len(too_light) :])), size)
+    cells = _merge_lightest(cells.take(np.sort(lightest[len(too_light) :])), size)
 
     points = np.vstack([cells.centroid, *(part.centres for part in masses)])
     weights = np.concatenate([cells.mass, *(part.mass for part in masses)]) / total
@@ -67,10 +67,6 @@ def cell_demand(
         f"{dropped:.3%} of the risk is dropped."
     )
     return _by_place(Demand(points, weights, max(1 - float(weights.sum()), 0.0), dropped))
-
-
-def _only(cells: Cells, rows: np.ndarray) -> Cells:
-    return Cells(*(values[rows] for values in cells))
 
 
 def _merge_lightest(cells: Cells, size: int) -> Cells:

@@ -25,6 +25,9 @@ class Cells(NamedTuple):
     mass: np.ndarray
     centroid: np.ndarray
 
+    def take(self, rows: np.ndarray) -> "Cells":
+        return Cells(*(values[rows] for values in self))
+
 
 def tiles_near(points: np.ndarray, radius: float, spacing: float) -> np.ndarray:
     """The tiles that hold every cell within `radius` of a point."""
@@ -42,11 +45,11 @@ def integrate(risk: Risk, spacing: float, tiles: np.ndarray) -> Cells:
     for start, stop in blocks(len(tiles) if smooth else 0, 64):
         for cells in map_threads(lambda tile: _tile(smooth, spacing, tile), tiles[start:stop]):
             on_land = risk.land.holds(cells.centroid)
-            found.append(Cells(*(values[on_land] for values in cells)))
+            found.append(cells.take(on_land))
     if risk.zones is not None:
         cells = _zone_cells(risk.zones, spacing)
         wanted = np.isin(_key(cells.position // TILE), _key(tiles))
-        found.append(Cells(*(values[wanted] for values in cells)))
+        found.append(cells.take(wanted))
     if not found:
         return Cells(np.empty((0, 2), np.int64), np.empty(0), np.empty((0, 2)))
     return merge(Cells(*map(np.concatenate, zip(*found, strict=True))))

@@ -1,8 +1,6 @@
 """Numbers as people read them."""
 
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+from aedmodel.inputs.table import counted as counted  # the templates call it through here
 
 
 def percent(share: float) -> str:
