@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from aedmodel.errors import InputError
+from aedmodel.interrupts import noting_interrupt
 from aedmodel.notices import warn
 from aedmodel.problem import Problem, Solution, Status, site_indices, whole_number
 from aedmodel.solvers.run import SMALLEST_GAP, Run, check_number
@@ -94,7 +95,8 @@ def solve(
     try:
         if options.get("model") is None:  # Only the solver can judge a user's constraints.
             _offer_start(run)
-        sites = _find(solver)(problem, run, **options)
+        with noting_interrupt(run.pressed):
+            sites = _find(solver)(problem, run, **options)
         if sites is not None:
             run.offer(sites)
     except KeyboardInterrupt:

@@ -1,5 +1,6 @@
 """One solve: its settings, and the best plan and bound so far."""
 
+import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -46,6 +47,7 @@ class Run:
     history: list[tuple[float, float, float]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
+        self.pressed = threading.Event()
         self.halt = np.zeros(1, dtype=bool)
         self._started = time.perf_counter()
         self._progress = Progress(self.solver)
@@ -76,6 +78,9 @@ class Run:
 
     def out_of_time(self) -> bool:
         """Ask only while work remains: a yes makes the status `time_limit`."""
+        if self.pressed.is_set():
+            self.pressed.clear()
+            raise KeyboardInterrupt  # Again, in case the first was swallowed.
         self.timed_out = self.timed_out or self.seconds_left <= 0
         if self.sites is not None:
             bound = f", at most {self.bound:.3%}" if np.isfinite(self.bound) else ""

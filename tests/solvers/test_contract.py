@@ -3,6 +3,7 @@
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -174,3 +175,23 @@ def test_ctrl_c_keeps_the_best_so_far(name, settings, monkeypatch):
     assert solution.status == "interrupted"
     assert solution.objective >= greedy
     assert threading.active_count() <= threads
+
+
+@pytest.mark.parametrize(("name", "settings"), ENDLESS)
+def test_a_swallowed_ctrl_c_still_stops_the_solve(name, settings, monkeypatch):
+    out_of_time, sent = Run.out_of_time, []
+
+    def swallow_one(run):
+        if not sent:
+            sent.append(True)
+            with suppress(KeyboardInterrupt):
+                signal.raise_signal(signal.SIGINT)
+        return out_of_time(run)
+
+    monkeypatch.setattr(Run, "out_of_time", swallow_one)
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        solution = solve_with(name, hard(), time_limit=5, **settings)
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    assert solution.status == "interrupted"
