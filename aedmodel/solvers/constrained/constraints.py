@@ -10,7 +10,6 @@ from scipy.sparse import csr_array, eye_array, vstack
 from aedmodel.model import is_model_of
 from aedmodel.problem import InfeasibleError, Problem
 from aedmodel.runtime.errors import InputError
-from aedmodel.runtime.interrupts import interruptible
 from aedmodel.solvers.mip.linear import (
     NO_PLAN,
     TOLERANCE,
@@ -130,16 +129,6 @@ class SiteConstraints:
             yield np.union1d(helpful[rank < count], always)
             count *= 8
         yield np.union1d(helpful, always)
-
-
-@interruptible()
-def is_feasible(problem: Problem, model: Any) -> bool:
-    """Whether any plan meets a model built with `sites_only=True`. It reads no coverage."""
-    try:
-        SiteConstraints(problem, model).any_plan(Run(problem, "highs", None, 0, 0, 1, None, None))
-    except InfeasibleError:
-        return False
-    return True
 
 
 def _presolved(system: LinearSystem) -> LinearSystem:

@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 from aedmodel import InputError, Problem, build_model, solve
 from aedmodel.problem import InfeasibleError
 from aedmodel.solvers.constrained import rounds
-from aedmodel.solvers.constrained.constraints import is_feasible
 from aedmodel.solvers.mip import backends
 from tests.solvers.brute import all_plans, hard, knotty_problems, optimum, problems, town
 
@@ -99,7 +98,6 @@ def test_it_agrees_with_brute_force(solver, large, monkeypatch):
     @given(ruled_problems(), st.sampled_from([None, None, 1]))
     def check(case, iterations):
         problem, model, plans, values = case
-        assert is_feasible(problem, model) == bool(len(plans))
         if not len(plans):
             with pytest.raises(InfeasibleError, match="No plan meets"):
                 solve(problem, solver, model=model)
