@@ -101,7 +101,9 @@ class Core:
             return start
         tiles, budget, primal = self._tiles, self._budget, self._primal
         sites = np.searchsorted(self.sites, start)
-        plan = OpenSites.of(tiles, sites)
+        rows = rows or SideRows.none(tiles.sites)
+        walker = Walker.of(tiles, self._similarity, budget, rows, sites, stream(*key))
+        plan = walker.plan
 
         # Sites leave where the relaxed Y is low, and go where it or the gain is high.
         leaving = np.where(budget.is_new[sites], 1.3, 1.02) - primal[sites]
@@ -124,17 +126,16 @@ class Core:
             origins,
             targets,
         )
-        rows = rows or SideRows.none(tiles.sites)
-        rows = rows._replace(change=np.zeros_like(rows.change))
-        walker = Walker.of(budget, rows, sites, stream(*key))
-        walk(tiles, plan, budget.is_new, self._similarity, walker, schedule, work, halt)
+        walk(walker, schedule, work, halt)
         return self.sites[plan.sites]
 
 
 def _promising(instance: Instance, relaxation: Guide, plan: np.ndarray, count: int) -> np.ndarray:
     lengths = np.diff(instance.tiles.column_start)
     if relaxation.rounds == 0:
-        return np.union1d(np.flatnonzero(lengths), plan)
+        is_useful = lengths > 0
+        is_useful[plan] = True
+        return np.flatnonzero(is_useful)
     promise = relaxation.bound_if_open() + relaxation.primal[: len(lengths)]
     promise[plan] = np.inf
     ranked = np.argsort(-promise, kind="stable")

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aedmodel.runtime.compiling import kernel
+from aedmodel.solvers.tiles.calls import subroutine
 from aedmodel.solvers.tiles.lanes import (
     any_above,
     if_above,
@@ -37,7 +37,7 @@ class Similarity(NamedTuple):
         return cls(np.full((tiles.sites, NEIGHBOURS), -1, np.int32), size)
 
 
-@kernel(_nrt=False)
+@subroutine
 def find_neighbours(
     tiles: Tiles, similarity: Similarity, site: int, overlap: np.ndarray, met: np.ndarray
 ) -> None:
@@ -69,7 +69,7 @@ def find_neighbours(
         overlap[met[place]] = 0
 
 
-@kernel(_nrt=False)
+@subroutine
 def add_adjacent(
     tiles: Tiles, plan: OpenSites, site: int, listed: np.ndarray, queue: np.ndarray, count: int
 ) -> int:

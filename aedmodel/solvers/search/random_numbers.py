@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from aedmodel.runtime.compiling import kernel
+from aedmodel.solvers.tiles.calls import subroutine
 
 
 def stream(*key: int) -> np.ndarray:
     return np.random.SeedSequence(key).generate_state(1, np.uint64)
 
 
-@kernel(_nrt=False)
+@subroutine
 def uniform(state: np.ndarray) -> float:
     """SplitMix64, as a number strictly between 0 and 1."""
     state[0] += np.uint64(0x9E3779B97F4A7C15)
@@ -19,6 +19,6 @@ def uniform(state: np.ndarray) -> float:
     return (np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(12)) + 0.5) * 2.0**-52
 
 
-@kernel(_nrt=False)
+@subroutine
 def draw(state: np.ndarray, options: np.ndarray) -> int:
     return options[int(uniform(state) * len(options))]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csc_array
 
-from aedmodel.runtime.compiling import kernel
+from aedmodel.solvers.tiles.calls import subroutine
 
 
 class SideRows(NamedTuple):
@@ -28,13 +28,13 @@ class SideRows(NamedTuple):
         return cls.of(csc_array((0, sites)), np.zeros((2, 0)))
 
 
-@kernel(_nrt=False)
+@subroutine
 def add_column(rows: SideRows, site: int, sign: float) -> None:
     for entry in range(rows.column_start[site], rows.column_start[site + 1]):
         rows.change[rows.row[entry]] += sign * rows.coefficient[entry]
 
 
-@kernel(_nrt=False)
+@subroutine
 def allows_swap(rows: SideRows, leaving: int, entering: int) -> bool:
     add_column(rows, leaving, -1.0)
     add_column(rows, entering, 1.0)

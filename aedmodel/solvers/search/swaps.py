@@ -10,6 +10,7 @@ import numpy as np
 
 from aedmodel.runtime.compiling import kernel
 from aedmodel.solvers.search.random_numbers import uniform
+from aedmodel.solvers.tiles.calls import subroutine
 from aedmodel.solvers.tiles.instance import Budget
 from aedmodel.solvers.tiles.lanes import WIDTH, signed
 from aedmodel.solvers.tiles.matrix import Tiles
@@ -189,7 +190,7 @@ def improve(
                         _accumulate(rows, tables, point, 1.0)
 
 
-@kernel(_nrt=False)
+@subroutine
 def _best_swap(
     is_new: np.ndarray, tables: SwapTables, slots: int, may_move: bool
 ) -> tuple[float, int, int]:
@@ -223,7 +224,7 @@ def _best_swap(
     return best
 
 
-@kernel(_nrt=False)
+@subroutine
 def _rank(rows: RankedRows, tables: SwapTables, point: int) -> None:
     """Find a point's two best open sites."""
     entry, one = rows.start[point], np.uint64(1)
@@ -238,7 +239,7 @@ def _rank(rows: RankedRows, tables: SwapTables, point: int) -> None:
     tables.second_cover[point] = rows.value[entry]
 
 
-@kernel(_nrt=False)
+@subroutine
 def _accumulate(rows: RankedRows, tables: SwapTables, point: int, sign: float) -> None:
     """Add a point's terms to the tables, or take them out."""
     best, second = np.float64(tables.best_cover[point]), np.float64(tables.second_cover[point])

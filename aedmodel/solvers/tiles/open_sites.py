@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aedmodel.runtime.compiling import kernel
+from aedmodel.solvers.tiles.calls import subroutine
 from aedmodel.solvers.tiles.instance import Budget
 from aedmodel.solvers.tiles.lanes import (
     if_above,
@@ -80,7 +81,7 @@ def fill(
     return plan
 
 
-@kernel(_nrt=False)
+@subroutine
 def gain_of(tiles: Tiles, threshold: np.ndarray, site: int) -> float:
     gain = zero = splat(0)
     for place in range(tiles.column_start[site], tiles.column_start[site + 1]):
@@ -95,7 +96,7 @@ def loss_of(tiles: Tiles, plan: OpenSites, site: int) -> float:
     return gain_of(tiles, plan.second, site)
 
 
-@kernel(_nrt=False)
+@subroutine
 def open_site(tiles: Tiles, plan: OpenSites, site: int) -> None:
     plan.is_open[site] = True
     for place in range(tiles.column_start[site], tiles.column_start[site + 1]):
@@ -127,7 +128,7 @@ def close_site(tiles: Tiles, plan: OpenSites, site: int) -> None:
         store(plan.second, block, second)
 
 
-@kernel(_nrt=False)
+@subroutine
 def lift(tiles: Tiles, plan: OpenSites, site: int) -> float:
     """Take an open site out of `best` alone, to weigh others in its place. Returns the loss.
 
@@ -143,7 +144,7 @@ def lift(tiles: Tiles, plan: OpenSites, site: int) -> float:
     return total(loss)
 
 
-@kernel(_nrt=False)
+@subroutine
 def put_back(tiles: Tiles, plan: OpenSites, site: int) -> None:
     for place in range(tiles.column_start[site], tiles.column_start[site + 1]):
         value, block = load(tiles.value, tiles.column_tile[place]), tiles.column_block[place]
