@@ -1,5 +1,7 @@
 """The command line: arguments, errors and exit codes."""
 
+import atexit
+import gc
 import io
 import os
 import pickle
@@ -7,6 +9,7 @@ import re
 import shlex
 import sys
 from collections.abc import Callable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,9 +22,12 @@ from aedmodel.config.application import hydra_application
 from aedmodel.config.arguments import for_hydra
 from aedmodel.config.flags import answered, read_flags
 from aedmodel.job import run_job
+from aedmodel.report.files import warm_up
+from aedmodel.runtime.aside import aside
 from aedmodel.runtime.errors import InputError
 from aedmodel.runtime.interrupts import interruptible
 from aedmodel.runtime.notices import showing_notices
+from aedmodel.runtime.threads import available_threads
 
 if TYPE_CHECKING:
     from hydra._internal.hydra import Hydra
@@ -30,6 +36,10 @@ FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 def main() -> None:
+    # The libraries make a million objects that live to the end. To search them for garbage, as
+    # they load and again at the exit, would take a fifth of a town's run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     sys.exit(exit_code(lambda: _dispatch(sys.argv[1:])))
 
 
@@ -101,9 +111,12 @@ def _run_again(stored: Path) -> None:
 
 def _single_run(config: DictConfig) -> None:
     settings = compose.settings_from(config)
+    # Loading libraries takes half of a town's run, and one core: another can load the report's.
+    spare_core = settings.report.enabled and available_threads() > 1
+    with aside(warm_up) if spare_core else nullcontext() as drawer:
+        result, folder = run_job(settings, Path(HydraConfig.get().runtime.output_dir), drawer)
     from aedmodel.results.terminal import result_lines
 
-    result, folder = run_job(settings, Path(HydraConfig.get().runtime.output_dir))
     print("\n".join(result_lines(result)))
     print(f"Files: {folder}")
     if result["status"] == "interrupted":

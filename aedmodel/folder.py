@@ -9,10 +9,12 @@ from pathlib import Path
 import xarray as xr
 import yaml
 
+from aedmodel.report.files import report_writers
 from aedmodel.results import tables
 from aedmodel.results.atomic import Writers, write_somewhere, write_together
 from aedmodel.results.files import FILES, table_writers
 from aedmodel.results.store import write_netcdf
+from aedmodel.runtime.aside import Aside
 from aedmodel.runtime.interrupts import deferring_interrupt, interruptible
 from aedmodel.runtime.notices import warn
 
@@ -28,11 +30,17 @@ def save(result: xr.Dataset, folder: str | os.PathLike[str]) -> Path:
     sensitive as the arrests; `load` reads it back.
     """
     tables.check_result(result, "save")
-    folder = Path(folder).expanduser()
+    return write_folder(result, Path(folder).expanduser())
+
+
+def write_folder(result: xr.Dataset, folder: Path, aside: Aside | None = None) -> Path:
+    """`aside` is a process that is ready to draw the report."""
     with interruptible() as task:
         with deferring_interrupt() as pressed:
             try:
-                writers = {name: write for some in _writers(result) for name, write in some.items()}
+                writers = {
+                    name: write for some in _writers(result, aside) for name, write in some.items()
+                }
                 # It comes last, and marks the folder as whole.
                 writers["summary.json"] = partial(tables.write_json, tables.summary(result))
                 used = write_somewhere(writers, folder, FILES)
@@ -44,15 +52,13 @@ def save(result: xr.Dataset, folder: str | os.PathLike[str]) -> Path:
     return used
 
 
-def _writers(result: xr.Dataset) -> Iterator[Writers]:
+def _writers(result: xr.Dataset, aside: Aside | None = None) -> Iterator[Writers]:
     """`result.nc` comes first, as the rest can be made from it."""
     yield {"result.nc": partial(write_netcdf, result)}
     yield table_writers(result)
     report = yaml.safe_load(result.attrs["config"])["report"]
     if report["enabled"]:
-        from aedmodel.report.files import report_writers
-
-        yield report_writers(result, report["tiles"])
+        yield report_writers(result, report["tiles"], aside)
 
 
 def _rescue(result: xr.Dataset, folder: Path) -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from aedmodel.results.atomic import check_writable
+from aedmodel.runtime.aside import Aside
 from aedmodel.runtime.notices import collecting
 
 if TYPE_CHECKING:
@@ -13,16 +14,18 @@ if TYPE_CHECKING:
     from aedmodel.config.schema.settings import Settings
 
 
-def run_job(settings: "Settings", folder: Path) -> "tuple[xr.Dataset, Path]":
+def run_job(
+    settings: "Settings", folder: Path, aside: Aside | None = None
+) -> "tuple[xr.Dataset, Path]":
     """The result, and the folder that took its files."""
-    from aedmodel.folder import save
+    from aedmodel.folder import write_folder
     from aedmodel.pipeline import finish, prepare
 
     check_writable(folder)
     try:
         result = finish(prepare(settings))
         with collecting():
-            return result, save(result, folder)
+            return result, write_folder(result, folder, aside)
     finally:
         with suppress(OSError):
             folder.rmdir()  # only if nothing was written

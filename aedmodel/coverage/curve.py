@@ -11,8 +11,10 @@ from aedmodel.coverage.shapes import linear
 from aedmodel.coverage.timeline import PAPER_MODES, Mode
 from aedmodel.runtime.compiling import kernel
 from aedmodel.runtime.errors import InputError
+from aedmodel.runtime.threads import blocks, map_threads
 
 KNOTS = 4096
+BLOCK = 250_000
 
 
 class CurveTable(NamedTuple):
@@ -59,6 +61,12 @@ def look_up_sum(table: SummedTable, distance: float) -> float:
     return cover
 
 
+@kernel(_nrt=False)
+def _look_up_all(table: SummedTable, distances: np.ndarray, cover: np.ndarray) -> None:
+    for row in range(len(distances)):
+        cover[row] = min(max(look_up_sum(table, distances[row]), 0.0), 1.0)
+
+
 @dataclass(frozen=True)
 class Curve:
     """f(d) = sum over modes of share(d) * decay(d), with d in straight-line metres."""
@@ -74,6 +82,18 @@ class Curve:
         distance = np.asarray(distance, dtype=np.float64)
         decays = [self.decay(distance, mode) for mode in self.modes]
         return np.minimum((self.shares(distance) * decays).sum(axis=0), 1.0)
+
+    def looked_up(self, distances: np.ndarray) -> np.ndarray:
+        """The same from the table that the matrix is made from, for millions of distances."""
+        cover, table = np.empty(len(distances)), self.summed
+        parts = [slice(*block) for block in blocks(len(distances), BLOCK)]
+        map_threads(lambda rows: _look_up_all(table, distances[rows], cover[rows]), parts)
+        return cover
+
+    @cached_property
+    def never_rises(self) -> bool:
+        """Whether the nearest AED is the best. A user's shape or a logit can break that."""
+        return bool((np.diff(self(np.linspace(0, self.cutoff, KNOTS + 1))) <= 1e-12).all())
 
     def shares(self, distance: np.ndarray) -> np.ndarray:
         """Modes by distances: a multinomial logit, which is the fixed weights at zero slopes."""

@@ -7,6 +7,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from aedmodel.coverage.curve import Curve, SummedTable, look_up_sum
+from aedmodel.coverage.nearest import nearest_open
+from aedmodel.runtime.bisection import first_from
 from aedmodel.runtime.compiling import kernel
 from aedmodel.runtime.limits import DEFAULT_LIMITS, Limits
 from aedmodel.runtime.threads import blocks, map_threads
@@ -90,11 +92,7 @@ class Euclidean:
         return csr_array((values[:used], columns[:used], pointers), shape=shape)
 
     def nearest(self, points: np.ndarray, sites: np.ndarray) -> np.ndarray:
-        from scipy.spatial import KDTree
-
-        if not len(sites):
-            return np.full(len(points), np.inf)
-        return KDTree(sites).query(points)[0]
+        return nearest_open(points, sites)
 
     def reachable(self, sites: np.ndarray) -> np.ndarray:
         return np.ones(len(sites), dtype=bool)
@@ -106,7 +104,8 @@ class Euclidean:
 def index_sites(sites: np.ndarray, radius: float) -> Strips:
     """Thin strips follow a disc closely, but each costs a search: sparse sites get thick ones."""
     sites = np.asarray(sites, dtype=np.float64)
-    occupied = len(np.unique(np.floor(sites / radius) @ [1, 1j]))
+    column, row = np.floor(sites / radius).astype(np.int64).T
+    occupied = 1 + np.count_nonzero(np.diff(np.sort((row << 32) + column)))
     strips_per_radius = np.clip(np.sqrt(len(sites) / occupied) * 1.5, 1, 16)
     strip = np.floor(sites[:, 1] * strips_per_radius / radius)
     order = np.lexsort((sites[:, 0], strip))
@@ -133,23 +132,12 @@ def index_sites(sites: np.ndarray, radius: float) -> Strips:
 
 
 @kernel(inline="always")
-def _first_from(values: np.ndarray, start: int, stop: int, least: float) -> int:
-    """The first place in a sorted run that holds `least` or more. Free of branches on data."""
-    length = stop - start
-    while length > 1:
-        half = length >> 1
-        start += half * (values[np.uint64(start + half - 1)] < least)
-        length -= half
-    return start + (length > 0 and values[start] < least)
-
-
-@kernel(inline="always")
 def _first_east_of(strips: Strips, strip: int, x: float) -> int:
     here = np.uint64(strip)
     start, last = strips.start[here], strips.start[here + ONE] - 1
     along = (x - strips.west[here]) * strips.buckets_per_metre[here]
     bucket = np.uint64(start + int(min(max(along, 0.0), last - start)))
-    return _first_from(strips.x, strips.bucket_start[bucket], strips.bucket_start[bucket + ONE], x)
+    return first_from(strips.x, strips.bucket_start[bucket], strips.bucket_start[bucket + ONE], x)
 
 
 @kernel(inline="always")
@@ -168,7 +156,7 @@ def _count(points: np.ndarray, strips: Strips, radius: float) -> int:
     total = 0
     for point in range(len(points)):
         x, y = points[point, 0], points[point, 1]
-        strip = _first_from(strips.high, 0, len(strips.high), y - radius)
+        strip = first_from(strips.high, 0, len(strips.high), y - radius)
         while strip < len(strips.low) and strips.low[strip] <= y + radius:
             first, stop = _run(strips, strip, x, y, radius)
             total += stop - first
@@ -191,7 +179,7 @@ def _fill(
     filled = np.uint64(0)
     for point in range(len(points)):
         x, y, row_start, near = points[point, 0], points[point, 1], filled, np.uint64(0)
-        strip = _first_from(strips.high, 0, len(strips.high), y - radius)
+        strip = first_from(strips.high, 0, len(strips.high), y - radius)
         while strip < len(strips.low) and strips.low[strip] <= y + radius:
             first, stop = _run(strips, strip, x, y, radius)
             for place in range(np.uint64(first), np.uint64(stop)):

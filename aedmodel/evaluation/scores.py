@@ -5,10 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from aedmodel.area.arrests import Arrests
+from aedmodel.coverage.euclidean import Euclidean
 from aedmodel.coverage.hours.expectation import best_cover
+from aedmodel.coverage.nearest import nearest_open
 from aedmodel.coverage.reach import Reach
 from aedmodel.evaluation.years import CHUNK, Years
 from aedmodel.planning.layout import Placement
+from aedmodel.runtime.bisection import weighted_choice
 from aedmodel.runtime.notices import Progress
 from aedmodel.runtime.threads import blocks
 
@@ -32,14 +35,17 @@ class Score:
 
 def score(placement: Placement, reach: Reach, years: Years, holdout: Arrests | None) -> Score:
     cover = cover_of_years(placement, reach, years)
-    running = np.append(0.0, np.cumsum(cover))
+    running = np.zeros(len(cover) + 1)
+    np.cumsum(cover, out=running[1:])
     starts, sizes = years.starts[years.sizes > 0], years.sizes[years.sizes > 0]
     yearly = (running[starts + sizes] - running[starts]) / sizes if len(sizes) else [np.nan]
     # One chunk fixes each bar to within 0.1 points.
     distance = reach.nearest(years.points[:CHUNK], placement.xy)
+    mean = cover.mean()
+    variance = max(np.einsum("i,i", cover, cover) / len(cover) - mean**2, 0.0)
     return Score(
-        coverage=float(cover.mean()),
-        standard_error=float(cover.std(ddof=1) / np.sqrt(len(cover))),
+        coverage=float(mean),
+        standard_error=float(np.sqrt(variance / (len(cover) - 1))),
         yearly=np.clip(np.percentile(yearly, PERCENTILES), 0, 1),
         distance_shares=np.histogram(distance, DISTANCE_EDGES)[0] / len(distance),
         median_distance=float(np.median(distance)),
@@ -52,7 +58,7 @@ def cover_of_years(placement: Placement, reach: Reach, years: Years) -> np.ndarr
     """Each simulated arrest's coverage by the best AED that is open when it happens."""
     slots = None
     if placement.week is not None:
-        slots = np.searchsorted(np.cumsum(placement.week.weights)[:-1], years.minute_draw, "right")
+        slots = weighted_choice(np.cumsum(placement.week.weights), years.minute_draw)
     return cover_at(placement, reach, years.points, slots)
 
 
@@ -71,6 +77,10 @@ def mean_cover(placement: Placement, reach: Reach, arrests: Arrests) -> float:
 def cover_at(
     placement: Placement, reach: Reach, points: np.ndarray, slots: np.ndarray | None = None
 ) -> np.ndarray:
+    timed = placement.week is None or (slots is not None and slots.min(initial=0) >= 0)
+    if timed and isinstance(reach, Euclidean) and reach.curve.never_rises:
+        metres = nearest_open(points, placement.xy, reach.radius, placement.week, slots)
+        return reach.curve.looked_up(metres)
     cover = np.zeros(len(points))
     progress = Progress("Scoring")
     for start, stop in blocks(len(points) if len(placement.xy) else 0, CHUNK):

@@ -8,7 +8,7 @@ from aedmodel.area.area import Area
 from aedmodel.area.arrests import Arrests
 from aedmodel.risk.surface import Risk
 from aedmodel.runtime.notices import tell
-from aedmodel.runtime.threads import blocks
+from aedmodel.runtime.threads import blocks, map_threads
 
 CHUNK = 250_000
 # Enough for a standard error of about 0.3 points, however few years are asked for.
@@ -52,8 +52,13 @@ def draw_years(
         sizes = np.minimum(sizes, size)
         starts = rng.integers(0, size - sizes + 1)
     points = np.empty((size, 2))
-    for start, stop in blocks(size, CHUNK):
-        points[start:stop] = risk.sample(stop - start, rng)
+
+    def draw(chunk: tuple[int, int]) -> None:
+        start, stop = chunk
+        points[start:stop] = risk.sample(stop - start, np.random.default_rng([seed, 2, stop]))
+
+    # GEOS's index of a shore must not be shared between threads.
+    map_threads(draw, blocks(size, CHUNK), None if risk.land.is_everywhere else 1)
     return Years(points, rng.random(size, dtype=np.float32), starts, sizes, per_year)
 
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csc_array
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
@@ -169,6 +168,10 @@ def _alternatives(layout: Layout, plan: Plan, wanted: int) -> np.ndarray:
 
 def _pair(layout: Layout, plan: Plan) -> np.ndarray:
     """Removals and new sites, matched as the plan was priced, so that the AEDs travel least."""
+    if not len(plan.removed):
+        return np.empty(0, np.int64)
+    from scipy.optimize import linear_sum_assignment
+
     burden = cdist(layout.sites.xy[plan.removed], plan.after.xy[len(plan.kept) :])
     if plan.prices is not None:
         # A step in the order of prices outweighs all distances together.

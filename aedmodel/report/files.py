@@ -1,23 +1,54 @@
-"""The report's two files."""
+"""The report's two files. Importing this loads no library, so a second process can start early."""
 
 from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-import xarray as xr
+from aedmodel.runtime.aside import Aside
 
-from aedmodel.report.page import write_report
-from aedmodel.report.plots import picture
+if TYPE_CHECKING:
+    import xarray as xr
 
 
-def report_writers(result: xr.Dataset, tiles: bool | str) -> dict[str, Callable[[Path], None]]:
-    """By the name of the file. Both hold the still map, which is drawn once."""
-    still = cache(partial(picture, result, "map"))
+def report_writers(
+    result: "xr.Dataset", tiles: bool | str, aside: Aside | None = None
+) -> dict[str, Callable[[Path], None]]:
+    """By the name of the file. `aside` starts on them now, while the caller writes the others."""
+    drawn_aside = aside and aside.call(partial(_all_contents, result, tiles))
+    contents = _contents(result, tiles)
 
-    def write_still(path: Path) -> None:
-        path.write_bytes(still())
+    def write(name: str, path: Path) -> None:
+        drawn = drawn_aside and drawn_aside()
+        path.write_bytes(drawn[name] if drawn else contents[name]())
 
-    def write_page(path: Path) -> None:
-        write_report(result, path, tiles, still())
+    return {name: partial(write, name) for name in contents}
 
-    return {"map.png": write_still, "report.html": write_page}
+
+def warm_up() -> None:
+    """All that the report takes and that needs no result."""
+    from aedmodel.report import page, plots
+
+    page.template()
+    plots.load_fonts()
+
+
+def _contents(result: "xr.Dataset", tiles: bool | str) -> dict[str, Callable[[], bytes]]:
+    """Both hold the still map, which is drawn once."""
+
+    @cache
+    def still() -> bytes:
+        from aedmodel.report.plots import picture
+
+        return picture(result, "map")
+
+    def page() -> bytes:
+        from aedmodel.report.page import report_page
+
+        return report_page(result, tiles, still())
+
+    return {"map.png": still, "report.html": page}
+
+
+def _all_contents(result: "xr.Dataset", tiles: bool | str) -> dict[str, bytes]:
+    return {name: content() for name, content in _contents(result, tiles).items()}

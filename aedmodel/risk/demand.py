@@ -5,14 +5,26 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from aedmodel.risk.integration import TILE, Cells, integrate, joined, merge, tiles_near
+from aedmodel.risk.integration import (
+    TILE,
+    Cells,
+    joined,
+    merge,
+    occupied,
+    on_land,
+    smooth_cells,
+    tiles_near,
+    with_zones,
+)
 from aedmodel.risk.surface import Risk, distinct, grid_keys
 from aedmodel.runtime.limits import DEFAULT_LIMITS, Limits
 from aedmodel.runtime.notices import tell
+from aedmodel.runtime.threads import available_threads
 
 MOST_DROPPED = 1e-4
 # Light cells merge twice at most: wider ones would blur the reach of an AED.
 MERGES = 2
+BLOCK = 2**MERGES
 # In a large area the widest cells alone outnumber `size`. This part of it is then added for the
 # heaviest cells to stay small: that is where AEDs go, and where a wide cell would flatter them.
 SPARE = 0.5
@@ -53,17 +65,27 @@ def cell_demand(
     Where that takes more than `size` cells, the lightest merge, four at a time.
     """
     tiles = tiles_near(sites, radius, spacing)
-    count = len(tiles) * TILE**2
-    limits.check("cells", count, f"{count:,} cells of {spacing:g} m", "Raise demand.spacing")
-    masses = _point_masses(risk, spacing)
-    cells = integrate(risk, spacing, tiles)
-    total = max(cells.mass.sum() + masses.mass.sum(), 1.0)
+    # Kernels are integrated over blocks first, and zones over cells at once.
+    side = spacing if risk.zones else spacing * BLOCK
+    count = int(len(tiles) * (TILE * spacing / side) ** 2)
+    limits.check("cells", count, f"{count:,} cells of {side:g} m", "Raise demand.spacing")
+    tree = KDTree(sites, balanced_tree=False, compact_nodes=False)
+
+    def within(margin: float, cells: Cells) -> np.ndarray:
+        limit, threads = radius + margin, available_threads()
+        return tree.query(cells.centroid, distance_upper_bound=limit, workers=threads)[0] < limit
+
+    blocks = smooth_cells(risk, spacing * BLOCK, occupied(tiles, BLOCK))
+    near = within(1.5 * BLOCK * spacing, blocks)
+    cells = _divided(blocks.take(near), risk, spacing, size // 4)
+    cells, masses = with_zones(cells, risk, spacing, tiles), _point_masses(risk, spacing)
+    beyond = on_land(blocks.take(~near), risk).mass.sum()
+    total = max(cells.mass.sum() + masses.mass.sum() + beyond, 1.0)
     if len(masses.mass) > MOST_POINTS:
         heaviest = np.argsort(-masses.mass, kind="stable")
         cells = merge(joined([cells, masses.take(heaviest[MOST_POINTS:])]))
         masses = masses.take(heaviest[:MOST_POINTS])
-    distance, _ = KDTree(sites).query(cells.centroid, distance_upper_bound=radius + spacing)
-    cells = cells.take(np.isfinite(distance))
+    cells = cells.take(within(spacing, cells))
     lightest = np.argsort(cells.mass, kind="stable")
     too_light = lightest[np.cumsum(cells.mass[lightest]) <= MOST_DROPPED]
     dropped = float(cells.mass[too_light].sum() / total)
@@ -76,6 +98,21 @@ def cell_demand(
         f"{dropped:.3%} of the risk is dropped."
     )
     return _by_place(Demand(points, weights, max(1 - float(weights.sum()), 0.0), dropped))
+
+
+def _divided(blocks: Cells, risk: Risk, spacing: float, most: int) -> Cells:
+    """What is on land, with the `most` heaviest blocks and those on a shore as their cells.
+
+    The others would be merged again, so each stays whole, at the position of its first cell.
+    """
+    divided = risk.land.near_edge(blocks.centroid, 1.5 * BLOCK * spacing)
+    divided[np.argsort(-blocks.mass, kind="stable")[:most]] = True
+    tile, (x, y) = np.divmod(blocks.position[divided].T, TILE // BLOCK)
+    _, first, which = np.unique(grid_keys(tile.T), return_index=True, return_inverse=True)
+    wanted = np.zeros((len(first), TILE // BLOCK, TILE // BLOCK), bool)
+    wanted[which, y, x] = True
+    whole = blocks._replace(position=blocks.position * BLOCK).take(~divided)
+    return on_land(joined([smooth_cells(risk, spacing, tile.T[first], wanted), whole]), risk)
 
 
 def _point_masses(risk: Risk, spacing: float) -> Cells:

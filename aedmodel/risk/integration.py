@@ -28,14 +28,18 @@ class Cells(NamedTuple):
     centroid: np.ndarray
 
     def take(self, rows: np.ndarray) -> "Cells":
-        return Cells(*(values[rows] for values in self))
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return Cells(*(values.take(rows, axis=0) for values in self))
 
 
 def tiles_near(points: np.ndarray, radius: float, spacing: float) -> np.ndarray:
     """The tiles that hold every cell within `radius` of a point."""
     side = TILE * spacing
-    steps = np.linspace(-radius, radius, math.ceil(2 * radius / side) + 1)
-    found = [occupied(points + (x, y), side) for x in steps for y in steps]
+    # Points are many, so each small square that holds any stands for them.
+    small = side / 8
+    corners, width = occupied(points, small) * small - radius, small + 2 * radius
+    steps = np.linspace(0, width, math.ceil(width / side) + 1)
+    found = [occupied(corners + (x, y), side) for x in steps for y in steps]
     return occupied(np.vstack(found), 1)
 
 
@@ -47,18 +51,30 @@ def occupied(points: np.ndarray, side: float) -> np.ndarray:
 
 def integrate(risk: Risk, spacing: float, tiles: np.ndarray) -> Cells:
     """All of the risk but its point masses, on the cells of `tiles` whose centre is on land."""
-    smooth = [part.thinned() for part in risk.kernels if not part.are_points]
-    found = [Cells(np.empty((0, 2), np.int64), np.empty(0), np.empty((0, 2)))]
-    batches = [tiles[start:stop] for start, stop in blocks(len(tiles) if smooth else 0, 16)]
-    for cells in map_threads(lambda batch: _smooth_cells(smooth, spacing, batch), batches):
-        found.append(
-            cells if risk.land.is_everywhere else cells.take(risk.land.holds(cells.centroid))
-        )
+    return with_zones(on_land(smooth_cells(risk, spacing, tiles), risk), risk, spacing, tiles)
+
+
+def smooth_cells(
+    risk: Risk, spacing: float, tiles: np.ndarray, wanted: np.ndarray | None = None
+) -> Cells:
+    """The kernels' mass, on land or not. `wanted` picks squares of equal size in each tile."""
+    smooth = [part.thinned for part in risk.kernels if not part.are_points]
+    wanted = np.ones((len(tiles), 1, 1), bool) if wanted is None else wanted
+    batches = [slice(*block) for block in blocks(len(tiles) if smooth else 0, 16)]
+    found = map_threads(lambda rows: _refined(smooth, spacing, tiles[rows], wanted[rows]), batches)
+    return joined([Cells(np.empty((0, 2), np.int64), np.empty(0), np.empty((0, 2))), *found])
+
+
+def on_land(cells: Cells, risk: Risk) -> Cells:
+    return cells if risk.land.is_everywhere else cells.take(risk.land.holds(cells.centroid))
+
+
+def with_zones(cells: Cells, risk: Risk, spacing: float, tiles: np.ndarray) -> Cells:
     if risk.zones is None:
-        return joined(found)
-    cells = _zone_cells(risk.zones, spacing)
-    wanted = np.isin(grid_keys(cells.position // TILE), grid_keys(tiles))
-    return merge(joined([*found, cells.take(wanted)]))
+        return cells
+    zones = _zone_cells(risk.zones, spacing)
+    wanted = np.isin(grid_keys(zones.position // TILE), grid_keys(tiles))
+    return merge(joined([cells, zones.take(wanted)]))
 
 
 def joined(parts: list[Cells]) -> Cells:
@@ -73,7 +89,7 @@ def merge(cells: Cells) -> Cells:
     return Cells(cells.position[first], mass, np.column_stack(moments) / mass[:, None])
 
 
-def _smooth_cells(smooth: list[Kernels], spacing: float, tiles: np.ndarray) -> Cells:
+def _refined(smooth: list[Kernels], spacing: float, tiles: np.ndarray, wanted: np.ndarray) -> Cells:
     """From a cell per tile down to the spacing. Each kernel enters at the cells that it needs."""
     sums, scratch = np.zeros((len(tiles), 3, 1, 1)), np.empty((4, TILE))
     corners = tiles * TILE * spacing
@@ -88,7 +104,8 @@ def _smooth_cells(smooth: list[Kernels], spacing: float, tiles: np.ndarray) -> C
                 _add_kernels(centres, mass, corner, side, sigma_x, sigma_y, of_tile, scratch)
         if level:
             sums = _quartered(sums)
-    tile, y, x = np.nonzero(sums[:, 0] > 1e-14)
+    size = TILE // wanted.shape[1]
+    tile, y, x = np.nonzero((sums[:, 0] > 1e-14) & wanted.repeat(size, 1).repeat(size, 2))
     mass, position = sums[tile, 0, y, x], tiles[tile] * TILE + np.column_stack([x, y])
     offset = np.clip(sums[tile, 1:, y, x] / mass[:, None], -0.5, 0.5)
     return Cells(position, mass, spacing * (position + 0.5 + offset))

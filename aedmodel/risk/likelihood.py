@@ -10,6 +10,7 @@ NEGLIGIBLE = 1e-12
 FARTHEST = 7.75
 # A few dozen weights are well known from this many cases; more would only cost time.
 MOST_HELD_OUT = 3000
+MOST_STEPS, SETTLED = 2000, 1e-6
 
 
 def evenly(rows: np.ndarray, most: int) -> np.ndarray:
@@ -68,17 +69,42 @@ def mixture_weights(likelihood: np.ndarray, cases: np.ndarray, prior: np.ndarray
 
     `cases` weighs each row. Rows that no component explains are ignored.
     """
-    explained = likelihood.sum(axis=1) > 0
-    likelihood = likelihood[explained] / likelihood[explained].sum(axis=1, keepdims=True)
-    cases = cases[explained]
-    weights = prior / prior.sum()
-    for _ in range(2000):
-        # einsum, not BLAS, whose rounding can depend on the number of threads.
-        marginal = np.einsum("ij,j->i", likelihood, weights)
-        responsibilities = weights * np.einsum("i,ij->j", cases / marginal, likelihood)
-        updated = responsibilities + prior
-        updated /= updated.sum()
-        if np.abs(updated - weights).max() < 1e-6:
-            break
-        weights = updated
+    total = likelihood.sum(axis=1)
+    explained = total > 0
+    by_component = np.ascontiguousarray((likelihood[explained] / total[explained, None]).T)
+    cases, weights = cases[explained].astype(np.float64), prior / prior.sum()
+    _maximise(by_component, cases, prior, weights, np.empty(len(cases)), np.empty(len(prior)))
     return weights
+
+
+@kernel(_nrt=False, fastmath={"reassoc", "contract"})
+def _maximise(
+    likelihood: np.ndarray,
+    cases: np.ndarray,
+    prior: np.ndarray,
+    weights: np.ndarray,
+    marginal: np.ndarray,
+    updated: np.ndarray,
+) -> None:
+    for _ in range(MOST_STEPS):
+        for case in range(len(cases)):
+            marginal[case] = 0.0
+        for part in range(len(weights)):
+            weight = weights[part]
+            for case in range(len(cases)):
+                marginal[case] += likelihood[part, case] * weight
+        for case in range(len(cases)):
+            marginal[case] = cases[case] / marginal[case]
+        total, change = 0.0, 0.0
+        for part in range(len(weights)):
+            responsibility = 0.0
+            for case in range(len(cases)):
+                responsibility += marginal[case] * likelihood[part, case]
+            updated[part] = weights[part] * responsibility + prior[part]
+            total += updated[part]
+        for part in range(len(weights)):
+            change = max(change, abs(updated[part] / total - weights[part]))
+        if change < SETTLED:
+            return
+        for part in range(len(weights)):
+            weights[part] = updated[part] / total

@@ -74,7 +74,7 @@ class Sign:
         """Each rung is thinned from the one before, so a million places are sorted only once."""
         centres, mass = self.places[share > 0], share[share > 0]
         for width in WIDTHS.tolist():
-            rung = Kernels(centres, mass, (width, width)).thinned()
+            rung = Kernels(centres, mass, (width, width)).thinned
             centres, mass = rung.centres, rung.mass
             yield rung.on(land)
 

@@ -9,6 +9,7 @@ import shapely
 from scipy.special import ndtri
 
 from aedmodel.area.land import Land
+from aedmodel.runtime.bisection import weighted_choice
 from aedmodel.runtime.errors import InputError
 
 PROBES = 128
@@ -33,6 +34,7 @@ class Kernels:
     def scaled(self, factor: float | np.ndarray) -> Self:
         return replace(self, mass=self.mass * factor)
 
+    @cached_property
     def thinned(self) -> Self:
         """Fewer centres for the same surface, sorted by y."""
         centres, mass, _ = pooled(self.centres, self.mass, POOLING * np.array(self.sigma))
@@ -107,22 +109,25 @@ class Risk:
     def _draw_on_land(self, size: int, rng: np.random.Generator) -> np.ndarray:
         parts: list[Part] = [*self.kernels, *([self.zones] if self.zones else [])]
         source = _draw(np.cumsum([part.mass.sum() for part in parts]), size, rng)
-        points, kept = np.empty((size, 2)), np.ones(size, dtype=bool)
+        # As complex numbers, since NumPy moves those many times faster than rows of two.
+        points, kept = np.empty(size, complex), np.ones(size, dtype=bool)
         for index, part in enumerate(parts):
             rows = np.flatnonzero(source == index)
             if isinstance(part, Zones):
-                points[rows] = part.sample(len(rows), rng)
-                continue
-            drawn = part.centres[_draw(np.cumsum(part.mass), len(rows), rng)]
-            if not part.are_points:
-                drawn = drawn + rng.standard_normal(drawn.shape) * part.sigma
-                kept[rows] = self.land.holds(drawn)
-            points[rows] = drawn
-        return points[kept]
+                drawn = part.sample(len(rows), rng)
+            else:
+                drawn = part.centres.take(_draw(np.cumsum(part.mass), len(rows), rng), axis=0)
+                if not part.are_points:
+                    steps = rng.standard_normal(drawn.shape)
+                    for axis, sigma in enumerate(part.sigma):
+                        drawn[:, axis] += sigma * steps[:, axis]
+                    kept[rows] = self.land.holds(drawn)
+            points[rows] = drawn.view(complex).ravel()
+        return points[kept].view(float).reshape(-1, 2)
 
 
 def _draw(cumulative: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:
-    return np.searchsorted(cumulative[:-1], rng.random(size) * cumulative[-1], side="right")
+    return weighted_choice(cumulative, rng.random(size))
 
 
 def distinct(xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -18,7 +18,7 @@ def kernel(**options: Any) -> Callable[[Function], Function]:
 
     numba's own thread pool is avoided: it is not safe to fork, and it cannot be interrupted.
     """
-    settings = {"nogil": True, "error_model": "numpy", **options}
+    settings = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
 
     def compiled(function: Function) -> Function:
         try:

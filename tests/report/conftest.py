@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import aedmodel
-from aedmodel.report.page import write_report
+from aedmodel.report.files import report_writers
 
 HOSTILE = '</script><img src=x onerror="window.broken=1"><!-- {{7*7}} @title $x^{$'
 
@@ -68,7 +68,7 @@ def result(plan):
 def report(tmp_path):
     def write(result, tiles=True):
         path = tmp_path / "report.html"
-        write_report(result, path, tiles)
+        report_writers(result, tiles)["report.html"](path)
         return path
 
     return write

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 from PIL import Image
 
-from aedmodel.report.page import write_report
+from aedmodel.report.files import report_writers
 
 PLOT = "Bokeh.documents[0].get_model_by_name('map')"
 TILE_COLOUR = (0, 200, 0)
@@ -22,7 +22,8 @@ def file(result, hostile, tmp_path_factory):
     columns = [hostile + name if name == "name" else name for name in result.column.values]
     changed = result.drop_vars("warnings").assign(warnings=("warning", [hostile]), column=columns)
     config = result.attrs["config"].replace("tiles_credit: ''", "tiles_credit: Our survey")
-    write_report(changed.assign_attrs(municipality=hostile, config=config), path, tiles=OWN_TILES)
+    changed = changed.assign_attrs(municipality=hostile, config=config)
+    report_writers(changed, OWN_TILES)["report.html"](path)
     return path
 
 

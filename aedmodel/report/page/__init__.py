@@ -1,12 +1,11 @@
 """A result as one self-contained page. See docs/report.md."""
 
 from base64 import b64encode
-from pathlib import Path
+from functools import cache
 
 import xarray as xr
 import yaml
-from bokeh.resources import Resources
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from aedmodel.report.page import words
 from aedmodel.report.page.assumptions import assumptions, has_hours, without_folders
@@ -16,32 +15,21 @@ from aedmodel.report.page.headline import make_headline
 from aedmodel.report.page.listings import make_listings
 from aedmodel.report.page.method import method_notes
 from aedmodel.report.page.places import site_places
-from aedmodel.report.page.webmap import web_map
+from aedmodel.report.page.webmap import bokeh_scripts, web_map
 from aedmodel.report.plots import palette, picture
 from aedmodel.report.plots.risk_classes import IN_REACH
 from aedmodel.report.plots.scene import make_scene
 from aedmodel.results.tables import summary
 
 
-def write_report(
-    result: xr.Dataset, path: Path, tiles: bool | str, still: bytes | None = None
-) -> None:
-    """`still` is the picture of the map, if that has been drawn already."""
+def report_page(result: xr.Dataset, tiles: bool | str, still: bytes) -> bytes:
+    """`still` is the picture of the map."""
     found, config = summary(result), yaml.safe_load(result.attrs["config"])
     # Real streets under a synthetic town would pass its sites off as real places.
     credit = config["report"].get("tiles_credit", "")
     background = None if found["synthetic"] else choose_background(tiles, credit)
     scene, places = make_scene(result), site_places(result)
-    templates = Environment(
-        loader=PackageLoader(__name__),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    # Bokeh defines an object where it first occurs, so the keys must keep their order.
-    templates.policies["json.dumps_kwargs"] = {"sort_keys": False}
-    page = templates.get_template("report.html.jinja").render(
+    page = template().render(
         found=found,
         config=config,
         words=words,
@@ -63,16 +51,30 @@ def write_report(
         findings=without_folders(result["findings"].values, config),
         map=web_map(result, scene, places, background),
         background=background,
-        bokeh=Resources(mode="inline", components=["bokeh"], log_level="warn").js_raw,
+        bokeh=bokeh_scripts(),
     )
-    path.write_text(page, encoding="utf-8", errors="replace")
+    return page.encode(errors="replace")
+
+
+@cache
+def template() -> Template:
+    """The page's. Those that it includes are compiled too."""
+    templates = Environment(
+        loader=PackageLoader(__name__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    compiled = {name: templates.get_template(name) for name in templates.list_templates(["jinja"])}
+    return compiled["report.html.jinja"]
 
 
 _INPUT_FIELDS = ("input", "input_name", "input_sha256")
 _ASSUMED = ("assumption_meaning", "assumption_value", "assumption_source")
 
 
-def _pictures(result: xr.Dataset, still: bytes | None) -> dict[str, str]:
+def _pictures(result: xr.Dataset, still: bytes) -> dict[str, str]:
     """Data URLs of the figures that have something to show."""
     zones = [f"{zone}_aed_per_100" for zone in ("district", "square")]
     wanted = {
@@ -82,7 +84,7 @@ def _pictures(result: xr.Dataset, still: bytes | None) -> dict[str, str]:
         "curve": True,
         "convergence": result["n_new"] > 0 and result.sizes["step"] > 1,
     }
-    return {"map": _data_url("png", still or picture(result, "map"))} | {
+    return {"map": _data_url("png", still)} | {
         kind: _data_url("svg+xml", picture(result, kind)) for kind, shown in wanted.items() if shown
     }
 

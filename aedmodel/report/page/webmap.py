@@ -1,12 +1,16 @@
-"""The zoomable map: Bokeh layers in web Mercator, which map.js finds by name."""
+"""The zoomable map's layers in web Mercator, which map.js hands to BokehJS.
 
+Bokeh's Python side is not imported: that would take longer than the rest of the page.
+"""
+
+from base64 import b64encode
+from collections.abc import Iterator
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from bokeh.embed import json_item
-from bokeh.models import ColumnDataSource, HoverTool, Range1d, WMTSTileSource
-from bokeh.plotting import figure
 
 from aedmodel.report.page.background import Background
 from aedmodel.report.page.mercator import Mercator
@@ -15,11 +19,15 @@ from aedmodel.report.page.words import decimals_for, metres, points
 from aedmodel.report.plots import palette
 from aedmodel.report.plots.scene import MOST_NUMBERED, Rings, Scene
 
-# Bokeh escapes the fields that it fills in.
-_TOOLTIP = (
-    '<div style="max-width: 260px; overflow-wrap: anywhere; white-space: pre-line">'
-    "<b>@title</b><br>@detail</div>"
-)
+Layer = dict[str, Any]
+
+
+def bokeh_scripts() -> list[str]:
+    package = find_spec("bokeh")
+    if package is None or package.origin is None:
+        raise ModuleNotFoundError("The report's map needs the package bokeh.", name="bokeh")
+    folder = Path(package.origin).parent / "server" / "static" / "js"
+    return [(folder / f"{name}.min.js").read_text("utf-8") for name in ("bokeh", "bokeh-api")]
 
 
 def web_map(
@@ -32,41 +40,11 @@ def web_map(
         corners = project(np.array([[x, y] for x in box[:, 0] for y in box[:, 1]]))
         return [*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist()]
 
-    west, south, east, north = home = bounds(scene.view)
-    plot = figure(
-        name="map",
-        x_range=Range1d(start=west, end=east),
-        y_range=Range1d(start=south, end=north),
-        x_axis_type=None,
-        y_axis_type=None,
-        tools="pan,wheel_zoom",
-        active_scroll="wheel_zoom",
-        toolbar_location=None,
-        sizing_mode="stretch_both",
-        min_border=0,
-        outline_line_color=None,
-        background_fill_color=palette.GROUND if scene.region else palette.LAND,
-    )
-    if background:
-        source = WMTSTileSource(url=background.url, max_zoom=18)
-        plot.add_tile(source, name="tiles", visible=False)
-    _add_areas(plot, scene, project)
-    backing: dict[str, Any] = {"background_fill_color": "white", "background_fill_alpha": 0.7}
-    plot.text(
-        source=ColumnDataSource({name: [] for name in ("x", "y", "text", "angle")}),
-        name="street names",
-        angle="angle",
-        angle_units="deg",
-        anchor="center",
-        text_font_size="11px",
-        text_color=palette.INK,
-        **backing,
-    )
-    markers = _add_markers(plot, result, scene, places, project)
-    plot.add_tools(HoverTool(renderers=markers, tooltips=_TOOLTIP))
     return {
-        "item": json_item(plot),
-        "home": home,
+        "layers": [*_areas(scene, project), *_markers(result, scene, places, project)],
+        "ground": palette.GROUND if scene.region else palette.LAND,
+        "tiles": background and background.url,
+        "home": bounds(scene.view),
         "panels": [bounds(box) for box in scene.panels],
         "streetNames": _street_names(scene, project),
         "middleLon": project.middle_lon,
@@ -80,56 +58,88 @@ def _street_names(scene: Scene, project: Mercator) -> list[dict[str, Any]]:
     """map.js draws those that fit."""
     names = scene.street_names.rename(columns={"name": "text"})
     x, y = project(names[["x", "y"]].to_numpy(float)).T
-    return names.assign(x=x, y=y).round().to_dict("records")
+    return names.assign(x=x.round(), y=y.round(), angle=np.radians(names["angle"])).to_dict(
+        "records"
+    )
 
 
-def _add_areas(plot: figure, scene: Scene, project: Mercator) -> None:
-    def add(name: str, rings: Rings, **style: Any) -> None:
+def _layer(
+    name: str, glyph: str, xy: np.ndarray, columns: dict[str, Any] | None = None, **style: Any
+) -> Layer:
+    """`glyph` is a method of Bokeh's figure. NaN breaks a path."""
+    # Paths are long, and single precision is good to a metre.
+    is_path = glyph in ("patch", "line")
+    x, y = (
+        b64encode(a.astype("<f4").tobytes()).decode() if is_path else a.tolist()
+        for a in xy.round(2).T
+    )
+    return {
+        "name": name,
+        "glyph": glyph,
+        "data": {"x": x, "y": y, **(columns or {})},
+        "style": style,
+    }
+
+
+def _areas(scene: Scene, project: Mercator) -> Iterator[Layer]:
+    """From the bottom up."""
+
+    def drawn(name: str, rings: Rings, **style: Any) -> Iterator[Layer]:
         if rings:
             ends = np.cumsum([len(ring) for ring in rings])[:-1]
-            # One path, broken by NaN. Single precision is good to a metre, and halves the file.
-            x, y = np.insert(project(np.vstack(rings)), ends, np.nan, axis=0).astype(np.float32).T
-            draw: Any = plot.patch if "fill_color" in style else plot.line
-            draw(x.copy(), y.copy(), name=name, **style)
+            path = np.insert(project(np.vstack(rings)), ends, np.nan, axis=0)
+            yield _layer(name, "patch" if "fill_color" in style else "line", path, **style)
 
-    add("ground", scene.region, fill_color=palette.LAND, line_color=palette.SHORE)
+    yield from drawn("ground", scene.region, fill_color=palette.LAND, line_color=palette.SHORE)
     for colour, rings in scene.risk:
-        add("risk", rings, fill_color=colour, line_color=None)
-    add("ground", scene.water, fill_color=palette.WATER, line_color=None)
-    if len(scene.streets):
-        x, y = project(scene.streets).astype(np.float32).T
-        plot.line(x.copy(), y.copy(), name="streets", line_color=palette.STREET, line_alpha=0.7)
+        yield from drawn("risk", rings, fill_color=colour, line_color=None)
+    yield from drawn("ground", scene.water, fill_color=palette.WATER, line_color=None)
+    streets = [scene.streets] if len(scene.streets) else []
+    yield from drawn("streets", streets, line_color=palette.STREET, line_alpha=0.7)
     reach = {"fill_color": palette.PLAN, "fill_alpha": 0.08, "line_color": palette.PLAN}
-    if scene.changes:
-        add("before", scene.reach_before, visible=False, **reach)
-    add("after", scene.reach_after, **reach)
-    add("gaps", scene.gap_circles(), line_color=palette.GAP, line_dash="dashed")
-    add("changes", list(scene.xy[scene.moves]), line_color=palette.INK)
+    yield from drawn("before", scene.reach_before if scene.changes else [], **reach)
+    yield from drawn("after", scene.reach_after, **reach)
+    yield from drawn("gaps", scene.gap_circles(), line_color=palette.GAP, line_dash="dashed")
+    yield from drawn("changes", list(scene.xy[scene.moves]), line_color=palette.INK)
+    yield _layer(
+        "street names",
+        "text",
+        np.empty((0, 2)),
+        {"text": [], "angle": []},
+        text={"field": "text"},
+        angle={"field": "angle"},
+        anchor="center",
+        text_font_size="11px",
+        text_color=palette.INK,
+        background_fill_color="white",
+        background_fill_alpha=0.7,
+    )
 
 
-def _add_markers(
-    plot: figure, result: xr.Dataset, scene: Scene, places: list[Place], project: Mercator
-) -> list[Any]:
+def _markers(
+    result: xr.Dataset, scene: Scene, places: list[Place], project: Mercator
+) -> list[Layer]:
     markers = []
 
     def add(name: str, xy: np.ndarray, texts: list[tuple[str, str, str]], **style: Any) -> None:
         if not len(xy):
             return
-        labels, titles, details = map(list, zip(*texts, strict=True))
-        x, y = xy.T.copy()
-        source = ColumnDataSource(
-            {"x": x, "y": y, "label": labels, "title": titles, "detail": details}
-        )
-        markers.append(plot.scatter(source=source, name=name, line_color="white", **style))
+        labels, titles, details = zip(*texts, strict=True)
+        columns = {"title": titles, "detail": details}
+        markers.append(_layer(name, "scatter", xy, columns, line_color="white", **style))
         if any(labels):
-            plot.text(
-                text="label",
-                source=source,
-                name=f"{name} labels",
-                text_color="white",
-                text_font_size="10px",
-                text_font_style="bold",
-                anchor="center",
+            markers.append(
+                _layer(
+                    f"{name} labels",
+                    "text",
+                    xy,
+                    {"label": labels},
+                    text={"field": "label"},
+                    text_color="white",
+                    text_font_size="10px",
+                    text_font_style="bold",
+                    anchor="center",
+                )
             )
 
     # From the bottom up: a gap hides no site, and a cross no twin that stays.

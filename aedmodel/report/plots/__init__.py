@@ -65,6 +65,14 @@ def plot(result: xr.Dataset, kind: str | None = None, ax: Axes | None = None) ->
     return ax.figure.figure
 
 
+def load_fonts() -> None:
+    """The first picture of a process finds its fonts and back ends, which takes as long again."""
+    figure = Figure((1, 1))
+    figure.add_subplot().set_title("A", weight="bold")
+    for form in ("png", "svg"):
+        figure.savefig(BytesIO(), format=form)
+
+
 def picture(result: xr.Dataset, kind: str) -> bytes:
     """The map as PNG or a chart as SVG, with no display, whatever the user's matplotlib style."""
     content = BytesIO()

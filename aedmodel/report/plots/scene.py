@@ -1,6 +1,7 @@
 """The shapes of a map, in the area's projection. The picture and the zoomable map share them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -47,7 +48,7 @@ class Scene:
     housed: np.ndarray
     """Which sites get a cabinet."""
 
-    @property
+    @cached_property
     def changes(self) -> bool:
         return bool((self.status != "existing").any() or self.housed.any())
 

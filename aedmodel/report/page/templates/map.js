@@ -1,4 +1,4 @@
-// The controls around the Bokeh map. The user's text reaches the page through textContent alone.
+// The Bokeh map and its controls. The user's text reaches the page through textContent alone.
 (async () => {
   const EARTH_RADIUS = 6378137;
   const CLOSE_UP_METRES = 1500;
@@ -10,12 +10,49 @@
   const box = byId("map");
   const controls = byId("layers").elements;
 
-  await Bokeh.embed.embed_item(data.item, "map");
-  const plot = Bokeh.documents[0].get_model_by_name("map");
+  const plot = drawLayers();
+  const sheet = new Bokeh.Document();
+  sheet.add_root(plot);
+  await Bokeh.embed.add_document_standalone(sheet, box);
   const { x_range: across, y_range: up } = plot;
   const layers = (name) => plot.renderers.filter((layer) => layer.name === name);
   const show = (name, visible) => layers(name).forEach((layer) => (layer.visible = visible));
   const style = (name, values) => layers(name).forEach((layer) => layer.glyph.setv(values));
+
+  function drawLayers() {
+    Bokeh.set_log_level("warn");
+    const [west, south, east, north] = data.home;
+    const zoom = new Bokeh.WheelZoomTool();
+    const figure = Bokeh.Plotting.figure({
+      name: "map",
+      x_range: [west, east],
+      y_range: [south, north],
+      x_axis_type: null,
+      y_axis_type: null,
+      tools: ["pan", zoom],
+      active_scroll: zoom,
+      toolbar_location: null,
+      sizing_mode: "stretch_both",
+      min_border: 0,
+      outline_line_color: null,
+      background_fill_color: data.ground,
+    });
+    if (data.tiles) {
+      const tile_source = new Bokeh.WMTSTileSource({ url: data.tiles, max_zoom: 18 });
+      figure.add_renderers(new Bokeh.TileRenderer({ tile_source, name: "tiles", visible: false }));
+    }
+    const unpacked = (column) =>
+      Array.isArray(column) ? column : new Float32Array(Uint8Array.from(atob(column), (c) => c.charCodeAt(0)).buffer);
+    const drawn = data.layers.map(({ name, glyph, data: columns, style }) => {
+      const source = new Bokeh.ColumnDataSource({ data: { ...columns, x: unpacked(columns.x), y: unpacked(columns.y) } });
+      return figure[glyph]({ x: { field: "x" }, y: { field: "y" }, source, name, ...style });
+    });
+    // Bokeh escapes the fields that it fills in.
+    const tooltips =
+      '<div style="max-width: 260px; overflow-wrap: anywhere; white-space: pre-line"><b>@title</b><br>@detail</div>';
+    figure.add_tools(new Bokeh.HoverTool({ tooltips, renderers: drawn.filter((layer) => layer.data_source.data.title) }));
+    return figure;
+  }
 
   // The view is a centre and a size of pixel, so that both axes always share a scale.
   const centre = () => [(across.start + across.end) / 2, (up.start + up.end) / 2];

@@ -1,0 +1,82 @@
+"""One call in a second process, which loads its libraries while the first is busy with its own."""
+
+import os
+import pickle
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+Result = TypeVar("Result")
+
+
+class Aside:
+    """It only saves time: whatever goes wrong there, the caller can do the work itself."""
+
+    def __init__(self, process: Any) -> None:
+        self._process = process
+
+    def call(self, work: Callable[[], Result]) -> Callable[[], Result | None]:
+        """Start the work. The function returned waits for its result, or None if it failed."""
+        with suppress(Exception):
+            pickle.dump(work, self._process.stdin, pickle.HIGHEST_PROTOCOL)
+        with suppress(OSError):
+            self._process.stdin.close()
+
+        @cache
+        def outcome() -> Result | None:
+            with suppress(Exception):
+                return pickle.load(self._process.stdout)
+            return None
+
+        return outcome
+
+
+@contextmanager
+def aside(warm_up: Callable[[], None]) -> Iterator[Aside | None]:
+    """The process begins with `warm_up`, and ends with the block. None if it cannot be started."""
+    environment = {
+        **os.environ,
+        "PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path if entry),
+        "OPENBLAS_NUM_THREADS": "1",
+    }
+    try:
+        process: Any = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=environment,
+        )
+    except OSError:
+        yield None
+        return
+    try:
+        with suppress(OSError):
+            pickle.dump(warm_up, process.stdin)
+            process.stdin.flush()
+        yield Aside(process)
+    finally:
+        process.kill()
+        with suppress(OSError):
+            process.stdin.close()
+        process.stdout.close()
+        process.wait()
+
+
+def _serve() -> None:
+    import gc
+
+    gc.disable()
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a library prints must not pass for the reply
+    pickle.load(sys.stdin.buffer)()
+    pickle.dump(pickle.load(sys.stdin.buffer)(), replies, pickle.HIGHEST_PROTOCOL)
+    replies.close()
+
+
+if __name__ == "__main__":
+    _serve()
