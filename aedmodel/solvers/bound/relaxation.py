@@ -110,14 +110,19 @@ class Relaxation:
     def stalled(self, objective: float, fraction: float, rounds: int = 5) -> bool:
         return self.rounds >= 2 * rounds and has_stalled(self.history, objective, fraction, rounds)
 
-    def bound_if_open(self) -> np.ndarray:
-        """For each site, a bound on the plans that hold it: the bound plus its reduced cost."""
+    def displaced_gains(self) -> tuple[float, float]:
+        """The gain that leaves the bound to make room for an existing site, and for a new one."""
         budget, gain = self.instance.budget, self.gain
         chosen = budget.best(gain)
         new = chosen[budget.is_new[chosen]]
-        displaced = gain[chosen].min(initial=np.inf) if len(chosen) == budget.total else 0.0
-        by_new = gain[new].min(initial=np.inf) if len(new) == budget.most_new else displaced
-        return self.bound + np.minimum(gain - np.where(budget.is_new, by_new, displaced), 0)
+        by_any = gain[chosen].min(initial=np.inf) if len(chosen) == budget.total else 0.0
+        return by_any, gain[new].min(initial=np.inf) if len(new) == budget.most_new else by_any
+
+    def bound_if_open(self) -> np.ndarray:
+        """For each site, a bound on the plans that hold it: the bound plus its reduced cost."""
+        by_any, by_new = self.displaced_gains()
+        displaced = np.where(self.instance.budget.is_new, by_new, by_any)
+        return self.bound + np.minimum(self.gain - displaced, 0)
 
     def among(self, sites: np.ndarray) -> "Relaxation":
         """The relaxation with only these sites to choose from."""

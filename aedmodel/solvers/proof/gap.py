@@ -1,27 +1,47 @@
-"""Closing the gap that the search leaves, region by region."""
+"""Closing the gap that the search leaves: region by region, or patch by patch."""
+
+from contextlib import suppress
 
 import numpy as np
 
 from aedmodel.solvers.bound.relaxation import Relaxation
-from aedmodel.solvers.proof.probing import Subproblem
+from aedmodel.solvers.proof.probing import Allowance, OutOfWork, Subproblem
 from aedmodel.solvers.proof.regions import Regions, best_counts, bounds_by_count
 from aedmodel.solvers.run import SMALLEST_GAP, Run
 from aedmodel.solvers.search.rounds import Search
 
+# A second or two, which settles a problem whose regions are small sooner than patches would.
+FIRST_ALLOWANCE = 4e7
+
 
 def close_gap(search: Search) -> None:
-    """Work until the run's gap is proven or its time is up."""
+    """Work until the run's gap is proven or its time is up.
+
+    Patches close most of a wide gap, on all threads. Only probing is sure to close all of it.
+    """
+    run = search.run
+    with suppress(OutOfWork):
+        _by_probing(search, Allowance(FIRST_ALLOWANCE))
+    if not (run.proven or run.out_of_time()):
+        from aedmodel.solvers.proof.patches.decomposition import Decomposition
+
+        Decomposition(search, search.relaxation.among(search.survivors())).tighten()
+    if not (run.proven or run.out_of_time()):
+        _by_probing(search, Allowance(np.inf))
+
+
+def _by_probing(search: Search, allowance: Allowance) -> None:
     run, relaxation = search.run, search.relaxation.among(search.survivors())
     budget = relaxation.instance.budget
     if budget.most_new == budget.total:  # A limit on moves would tie the regions twice over.
         regions = Regions.of(relaxation)
         if regions.of_site.any():
-            _by_region(search, regions)
+            _by_region(search, regions, allowance)
     if not (run.proven or run.out_of_time()):
-        _as_a_whole(search, relaxation)
+        _as_a_whole(search, relaxation, allowance)
 
 
-def _by_region(search: Search, regions: Regions) -> None:
+def _by_region(search: Search, regions: Regions, allowance: Allowance) -> None:
     """Bounds of regions add up, where their search trees would multiply.
 
     Each turn finds the division of the budget with the highest bound, and lowers that bound.
@@ -41,7 +61,7 @@ def _by_region(search: Search, regions: Regions) -> None:
                 if run.out_of_time():
                     return
                 subproblem = subproblems[region, count] = Subproblem(
-                    regions.relax(region, count), search.best, run
+                    regions.relax(region, count), search.best, run, allowance
                 )
                 root = subproblem.relax_further(bounds[region][count] - excess)
                 subproblem.bound = min(subproblem.bound, bounds[region][count])
@@ -69,9 +89,12 @@ def _by_region(search: Search, regions: Regions) -> None:
         )
 
 
-def _as_a_whole(search: Search, relaxation: Relaxation) -> None:
+def _as_a_whole(search: Search, relaxation: Relaxation, allowance: Allowance) -> None:
     run, instance = search.run, relaxation.instance
-    subproblem, margin = Subproblem(relaxation, search.best, run), SMALLEST_GAP / 3 * search.value
+    subproblem, margin = (
+        Subproblem(relaxation, search.best, run, allowance),
+        SMALLEST_GAP / 3 * search.value,
+    )
     while not (run.proven or run.out_of_time()):
         try:
             subproblem.lower_bound(target_bound(run), margin)

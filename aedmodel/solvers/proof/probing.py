@@ -1,6 +1,7 @@
 """Lowering the bound on one part of a problem: by probing first, and then by the MIP solver."""
 
 from contextlib import closing
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -25,16 +26,36 @@ MOST_ROUNDS = 60
 # starts at this fraction of the objective, and doubles while the cost of a stride does not.
 FIRST_STRIDE = 1e-4
 FEW_NODES = 100
+# Work is counted in tiles that the relaxation advances on. Calling it is worth so many.
+TILES_PER_CALL = 9000
+
+
+class OutOfWork(Exception):
+    """Probing has used its allowance. What it has proven stands."""
+
+
+@dataclass
+class Allowance:
+    """The work that is left to all subproblems together."""
+
+    tiles: float
+
+    def spend(self, node: Relaxation) -> None:
+        self.tiles -= len(node.instance.tiles.site) + TILES_PER_CALL
+        if self.tiles < 0:
+            raise OutOfWork
 
 
 class Subproblem:
     """No plan here is worth more than `bound`. `plan`, as labels, is worth `value`."""
 
-    def __init__(self, relaxation: Relaxation, known: np.ndarray, run: Run) -> None:
+    def __init__(
+        self, relaxation: Relaxation, known: np.ndarray, run: Run, allowance: Allowance
+    ) -> None:
         """`known` is a good plan for the whole problem."""
         self._stride, self._last_nodes = FIRST_STRIDE * run.objective, 0
         self._root, self._run, self._nodes = relaxation, run, 0
-        self._may_use_solver = True
+        self._allowance, self._may_use_solver = allowance, True
         instance = relaxation.instance
         self.plan, self.value = known[:0], relaxation.value_of(known[:0])
         known = np.flatnonzero(np.isin(instance.label, known))
@@ -97,6 +118,7 @@ class Subproblem:
             before = node.bound
             if before <= target or self._run.out_of_time():
                 return
+            self._allowance.spend(node)
             node.advance()
             if done and (before - node.bound) * look_ahead < node.bound - target:
                 return
