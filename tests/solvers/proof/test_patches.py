@@ -70,13 +70,13 @@ def test_a_patch_bounds_its_best_profit_wherever_it_stops(finds_plans, monkeypat
         monkeypatch.setattr(patch, "round_node", open_sites_only)
     unfinished = 0
     for seed in range(40):
-        town, random = (
-            patch.Town.of(greedy_search(ring(seed), 3).relaxation),
+        whole, random = (
+            patch.Patchwork.of(greedy_search(ring(seed), 3).relaxation),
             np.random.default_rng(seed),
         )
         for nodes, tolerance in ((1, 0), (4, 0), (10_000, 0), (10_000, 0.01)):
             monkeypatch.setattr(patch, "MOST_NODES", nodes)
-            part = patch.Patch(town, np.arange(seed % 2, len(town.blocks)))
+            part = patch.Patch(whole, np.arange(seed % 2, len(whole.blocks)))
             cost = random.uniform(0.05, 0.07, len(part.sites)) * (
                 random.random(len(part.sites)) > 0.05
             )

@@ -14,7 +14,7 @@ import numpy as np
 
 from aedmodel.solvers.bound.relaxation import Relaxation, has_stalled
 from aedmodel.solvers.proof.patches.partition import cluster_blocks, pair_up
-from aedmodel.solvers.proof.patches.patch import Patch, Town
+from aedmodel.solvers.proof.patches.patch import Patch, Patchwork
 from aedmodel.solvers.proof.patches.rounding import follow_votes
 from aedmodel.solvers.proof.patches.shares import Costs, improve_costs
 from aedmodel.solvers.search.rounds import Search
@@ -37,10 +37,12 @@ class Decomposition:
     def __init__(self, search: Search, relaxation: Relaxation) -> None:
         """The relaxation must hold the sites of the best plan, and of any better one."""
         self._search, self._run, self._relaxation = search, search.run, relaxation
-        self._town = Town.of(relaxation)
+        self._patchwork = Patchwork.of(relaxation)
         self._fractional = max(float((relaxation.primal * (1 - relaxation.primal)).sum()), 1.0)
-        patch = cluster_blocks(relaxation, self._run)[self._town.blocks]
-        self.patches = [Patch(self._town, np.flatnonzero(patch == p)) for p in np.unique(patch)]
+        patch = cluster_blocks(relaxation, self._run)[self._patchwork.blocks]
+        self.patches = [
+            Patch(self._patchwork, np.flatnonzero(patch == p)) for p in np.unique(patch)
+        ]
         self.costs, self.bound = Costs.of(relaxation, self.patches), np.inf
         self.profits = np.full(len(self.patches), np.inf)
 
@@ -89,7 +91,7 @@ class Decomposition:
         profits = np.empty(len(tasks))
         profits[order] = run.side_by_side([tasks[patch] for patch in order])
         profits = np.minimum(profits, ceilings)
-        bound = float(self._town.base + costs.of_budget + profits.sum())
+        bound = float(self._patchwork.base + costs.of_budget + profits.sum())
         if bound < self.bound:
             self.costs, self.profits, self.bound = costs, profits, bound
             run.prove(max(bound, self._search.value))
@@ -101,7 +103,7 @@ class Decomposition:
         if len(groups) == len(self.patches):
             return False
         self.patches = [
-            Patch(self._town, np.concatenate([self.patches[p].blocks for p in group]))
+            Patch(self._patchwork, np.concatenate([self.patches[p].blocks for p in group]))
             if len(group) > 1
             else self.patches[group[0]]
             for group in groups

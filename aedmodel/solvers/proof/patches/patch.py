@@ -29,7 +29,7 @@ MOST_NODES, MOST_BYTES = 5000, 2**28
 MOST_PLANS = 2000
 
 
-class Town(NamedTuple):
+class Patchwork(NamedTuple):
     """What patches are cut from: the relaxation's `blocks` that a site can raise above their floor.
 
     No plan is worth more than `base` plus its cover of these points.
@@ -42,7 +42,7 @@ class Town(NamedTuple):
     base: float
 
     @classmethod
-    def of(cls, relaxation: Relaxation) -> "Town":
+    def of(cls, relaxation: Relaxation) -> "Patchwork":
         whole, multiplier = relaxation.instance.tiles, relaxation.multiplier
         scale = highest_values(whole)
         floor = np.maximum(np.minimum(multiplier, scale) - VALUE_MARGIN * scale, 0)
@@ -59,12 +59,12 @@ class Patch:
     `work` estimates what the next search will take.
     """
 
-    def __init__(self, town: Town, blocks: np.ndarray) -> None:
-        tiles, self.sites = _cut_out(town.points.tiles, blocks)
+    def __init__(self, whole: Patchwork, blocks: np.ndarray) -> None:
+        tiles, self.sites = _cut_out(whole.points.tiles, blocks)
         self.blocks, self.work = blocks, len(tiles.site)
-        self.points = Points(tiles, town.points.floor[blocks], town.points.scale[blocks])
+        self.points = Points(tiles, whole.points.floor[blocks], whole.points.scale[blocks])
         state = np.full(tiles.sites, FREE, np.int8)
-        self.root = Node(state, town.primal[self.sites], town.multiplier[blocks])
+        self.root = Node(state, whole.primal[self.sites], whole.multiplier[blocks])
         self.plans = csr_array((1, tiles.sites))
         self.values = np.array([self.points.floor.sum(dtype=np.float64)])
 
