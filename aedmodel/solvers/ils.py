@@ -7,7 +7,12 @@ from aedmodel.solvers.search.rounds import Search
 
 def ils(problem: Problem, run: Run, patience: float = 1.0) -> None:
     """`patience` multiplies the work without progress after which the search ends."""
-    Search(run).improve(patience)
+    search = Search(run, exact=False)
+    search.improve(patience)
+    if search.is_thorough and not search.is_settled:
+        from aedmodel.solvers.search.evolution import evolve
+
+        evolve(search, patience)
 
 
 def check_ils(patience: float = 1.0) -> None:

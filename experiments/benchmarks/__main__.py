@@ -19,6 +19,7 @@ SECTIONS = {
         constraints.rules,
         constraints.rules_whole,
         quality.pmed,
+        quality.tsplib,
         quality.cities,
         quality.scale,
         peers.peers,

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from aedmodel.coverage.euclidean import Euclidean
 from aedmodel.problem import Problem
@@ -39,6 +40,14 @@ def p_median(data: Path, name: str) -> tuple[Problem, np.ndarray]:
     for i, j, cost in edges:  # Of a repeated edge, the last counts.
         graph[i - 1, j - 1] = graph[j - 1, i - 1] = cost
     distance = shortest_path(graph)
+    return Problem(1 - distance / distance.max(), p), distance
+
+
+def tsplib(data: Path, name: str, p: int) -> tuple[Problem, np.ndarray]:
+    """A p-median problem on the points of a TSPLIB file, and its distances, rounded down."""
+    text = (data / "published" / "tsplib" / f"{name}.tsp").read_text()
+    points = np.loadtxt(text.split("NODE_COORD_SECTION")[1].splitlines(), comments="EOF")[:, 1:]
+    distance = np.floor(cdist(points, points))
     return Problem(1 - distance / distance.max(), p), distance
 
 

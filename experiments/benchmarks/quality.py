@@ -47,7 +47,20 @@ def cities(protocol: Protocol) -> Iterator[Row]:
         row = isolated(_city, protocol, case)
         shortfalls.append(row.pop("shortfalls"))
         yield row
-    yield {"city": "mean, by seed", "below published": span(np.mean(shortfalls, axis=0), ".3%")}
+    yield {"city": "mean, by seed", "below published": span(np.mean(shortfalls, axis=0), "z.4%")}
+    reached = span(np.sum(np.less_equal(shortfalls, 0), axis=0), "d")
+    yield {"city": "reached, by seed", "below published": f"{reached} of {len(shortfalls)}"}
+
+
+def tsplib(protocol: Protocol) -> Iterator[Row]:
+    """`ils` on p-median problems from TSPLIB, 60 s cap, against the best known total distance."""
+    excesses = []
+    for case in cases.optima(protocol.data, "tsplib").to_dict("records"):
+        row = isolated(_tsplib, protocol, case)
+        excesses.append(row.pop("excesses"))
+        yield row
+    for name, summary in (("mean", np.mean), ("worst", np.max)):
+        yield {"instance": f"{name}, by seed", "over best": span(summary(excesses, axis=0), "z.4%")}
 
 
 def scale(protocol: Protocol) -> Iterator[Row]:
@@ -99,16 +112,30 @@ def _pmed(protocol: Protocol) -> Row:
 
 def _city(protocol: Protocol, case: Row) -> Row:
     problem = cases.us_city(protocol.data, case["instance"], case["p"], case["radius_m"])
-    limit, published = protocol.limit(60), case["value"] / case["total_demand"]
+    limit = protocol.limit(60)
     runs = [afresh(problem, "ils", seed=seed, time_limit=limit) for seed in range(protocol.seeds)]
-    shortfalls = [1 - s.objective / published for s in runs]
+    shortfalls = [1 - round(s.objective * case["total_demand"]) / case["value"] for s in runs]
     return {
         "city": case["instance"],
         "n": case["p"],
-        "below published": span(shortfalls, "z.3%"),
+        "below published": span(shortfalls, "z.4%"),
         "gap": span([s.gap for s in runs], ".2%"),
         "s": span([s.seconds for s in runs], ".1f"),
         "shortfalls": shortfalls,
+    }
+
+
+def _tsplib(protocol: Protocol, case: Row) -> Row:
+    problem, distance = cases.tsplib(protocol.data, case["instance"], case["p"])
+    limit = protocol.limit(60)
+    runs = [afresh(problem, "ils", seed=seed, time_limit=limit) for seed in range(protocol.seeds)]
+    excesses = [distance[:, s.sites].min(axis=1).sum() / case["best"] - 1 for s in runs]
+    return {
+        "instance": case["instance"],
+        "n": case["p"],
+        "over best": span(excesses, "z.4%"),
+        "s": span([s.seconds for s in runs], ".1f"),
+        "excesses": excesses,
     }
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from aedmodel.solvers.search.neighbours import NEIGHBOURS, Similarity
+from aedmodel.solvers.search.neighbours import Similarity
 from aedmodel.solvers.search.random_numbers import stream
 from aedmodel.solvers.search.side_rows import SideRows
 from aedmodel.solvers.search.walk import OVERHEAD, Schedule, Walker, walk
@@ -17,6 +17,7 @@ SITES_PER_OPEN = 30
 CHEAP_TILES = 100_000
 # Values below this fraction of a point's multiplier and second-best cover seldom decide anything.
 WEAK = 0.8
+NEIGHBOURS = 10
 
 
 class Annealing(NamedTuple):
@@ -53,6 +54,7 @@ class Core:
         relaxation: Guide,
         plan: np.ndarray,
         also: np.ndarray | None = None,
+        neighbours: int = NEIGHBOURS,
     ) -> None:
         """Plans number sites as the instance does. The core holds `plan` and `also`."""
         self.instance = instance
@@ -72,20 +74,20 @@ class Core:
         floor = WEAK * np.minimum(
             relaxation.multiplier, whole.second + (whole.best - whole.second) / 10
         )
-        self._tiles, blocks = select(instance.tiles, self.sites, floor)
-        subtract(self._tiles, np.minimum(floor, whole.second)[blocks])
-        self._similarity = Similarity.of(self._tiles)
+        self.tiles, blocks = select(instance.tiles, self.sites, floor)
+        subtract(self.tiles, np.minimum(floor, whole.second)[blocks])
+        self._similarity = Similarity.of(self.tiles, neighbours)
 
-        lengths = np.diff(self._tiles.column_start)[np.searchsorted(self.sites, plan)]
+        lengths = np.diff(self.tiles.column_start)[np.searchsorted(self.sites, plan)]
         length = lengths.sum() / max(len(plan), 1) + OVERHEAD
-        self.size = len(self._tiles.site)
-        self.sweep_work = float(length * (NEIGHBOURS + 2) * self.in_play)
+        self.size = len(self.tiles.site)
+        self.sweep_work = float(length * (neighbours + 2) * self.in_play)
 
     def rounded(self, key: tuple[int, ...]) -> np.ndarray:
         """Randomised rounding: a greedy plan that is biased toward sites with a high relaxed Y."""
         bias = self._primal * np.random.default_rng(key).uniform(0.5, 1.5, len(self._primal)) + 0.05
-        plan = OpenSites.of(self._tiles, self.sites[:0])
-        return self.sites[fill(self._tiles, self._budget, plan, bias).sites]
+        plan = OpenSites.of(self.tiles, self.sites[:0])
+        return self.sites[fill(self.tiles, self._budget, plan, bias).sites]
 
     def walk(
         self,
@@ -99,7 +101,7 @@ class Core:
         """Where a walk from `start` ends. It depends on `key`, and not on other threads."""
         if not len(start):
             return start
-        tiles, budget, primal = self._tiles, self._budget, self._primal
+        tiles, budget, primal = self.tiles, self._budget, self._primal
         sites = np.searchsorted(self.sites, start)
         rows = rows or SideRows.none(tiles.sites)
         walker = Walker.of(tiles, self._similarity, budget, rows, sites, stream(*key))

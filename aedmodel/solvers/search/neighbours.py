@@ -17,7 +17,6 @@ from aedmodel.solvers.tiles.lanes import (
 from aedmodel.solvers.tiles.matrix import Tiles
 from aedmodel.solvers.tiles.open_sites import OpenSites, gains_over
 
-NEIGHBOURS = 10
 # A long column meets each neighbour in many blocks, so about this many of them are enough.
 SAMPLED_BLOCKS = 24
 
@@ -32,9 +31,9 @@ class Similarity(NamedTuple):
     size: np.ndarray
 
     @classmethod
-    def of(cls, tiles: Tiles) -> "Similarity":
+    def of(cls, tiles: Tiles, neighbours: int) -> "Similarity":
         size = gains_over(tiles, lanes_like(0, tiles.blocks))
-        return cls(np.full((tiles.sites, NEIGHBOURS), -1, np.int32), size)
+        return cls(np.full((tiles.sites, neighbours), -1, np.int32), size)
 
 
 @subroutine

@@ -10,8 +10,9 @@ from aedmodel.solvers.bound.relaxation import Relaxation
 from aedmodel.solvers.run import SMALLEST_GAP, Run
 from aedmodel.solvers.search.core import Annealing, Core
 from aedmodel.solvers.search.merge import merge
+from aedmodel.solvers.search.truncation import truncated
 from aedmodel.solvers.tiles.instance import Instance, whole_plan
-from aedmodel.solvers.tiles.open_sites import OpenSites, fill
+from aedmodel.solvers.tiles.open_sites import OpenSites, fill, value_of
 
 # Work is counted in tiles read, at some 3 ns each. A sweep weighs every open site once.
 FIRST_SWEEPS = 60
@@ -29,6 +30,14 @@ MOST_PATIENCES = 2.5
 MOST_BOUND_ROUNDS = 300
 # So much is done even within the gap: nobody notices the time, and it often ends at the optimum.
 FREE_WORK = 5e7
+# A search is thorough beyond this share of what all sites would cover, unless the gap is looser.
+NEARLY_COVERED, TIGHT_GAP = 0.75, 1e-4
+# Its walks then give up sooner, since evolution follows.
+THOROUGH_SHARE = 0.4
+# A plan that so many searches reach independently is seldom beaten.
+CONFIRMATIONS = 3
+# Values on the tiles differ by up to this fraction between plans that are as good.
+ROUNDING = 2e-8
 
 # One walk of each kind makes a round. Which kind does best differs from problem to problem.
 ANNEALINGS = (
@@ -50,16 +59,43 @@ class Search:
     The relaxation's instance shrinks: it loses the sites that cannot be in as good a plan.
     """
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, exact: bool = True) -> None:
+        """Unless `exact`, the relaxation's instance may overrate some poor plans."""
         self.run = run
         self.best, self.value = np.empty(0, np.int64), -np.inf
+        # How many searches, begun afresh, have ended at `value`.
+        self.confirmations = 0
         self._round, self._gap = 0, 0.0
         self._core_state: tuple[int, bytes] | None = None
-        instance = Instance.of(run.problem, run.threads)
-        plan = max(_first_plans(run, instance), key=lambda plan: plan.value)
-        self.keep(instance, plan.sites)
+        self._is_truncated = False
+        self._whole = whole = Instance.of(run.problem, run.threads)
+        plan = max(_first_plans(run, whole), key=lambda plan: plan.value)
+        self.keep(whole, plan.sites)
+        instance = whole if exact else truncated(whole, plan)
+        if instance is not whole:
+            self._is_truncated, plan = True, OpenSites.of(instance.tiles, plan.sites)
         self.relaxation = Relaxation(instance, plan)
-        run.prove(min(self.relaxation.bound, self.relaxation.ceiling))
+        self._ceiling = self.relaxation.ceiling
+        is_hurried = run.time_limit is None or run.iterations is not None or run.gap > TIGHT_GAP
+        self._may_be_thorough = not (exact or is_hurried)
+        run.prove(min(self.relaxation.bound, self._ceiling))
+
+    @property
+    def is_thorough(self) -> bool:
+        """Whether time was granted, and so little is uncovered that a small gap is much of it."""
+        return self._may_be_thorough and self.value > NEARLY_COVERED * self._ceiling
+
+    @property
+    def _meets_gap(self) -> bool:
+        run = self.run
+        return run.proven and run.bound <= self.value + self._slack(max(run.gap, SMALLEST_GAP))
+
+    @property
+    def is_settled(self) -> bool:
+        return self._meets_gap or self.confirmations >= CONFIRMATIONS
+
+    def has_gained_on(self, value: float) -> bool:
+        return self.value > value + self._slack(self.run.gap / 5 + SMALLEST_GAP)
 
     def improve(self, patience: float = 1.0) -> None:
         """Search until the gap is met, progress ends or a cap is reached."""
@@ -70,11 +106,12 @@ class Search:
         work = min(FIRST_SWEEPS * self._core.sweep_work, FIRST_WORK_AT_MOST)
         work = max(work, FIRST_WORK_AT_LEAST)
         spent, idle, mark = 0.0, 0.0, self.value
-        while run.bound > self.value * (1 + SMALLEST_GAP / 2):
+        while run.bound > self.value + self._slack(SMALLEST_GAP / 2):
             to_gain = min(max((run.bound / self.value - 1) / WIDE_GAP, 0.15), 1.0)
             limit = patience * to_gain * _patience(self._core)
+            limit *= THOROUGH_SHARE if self.is_thorough else 1
             self._gap = run.gap if spent > min(FREE_WORK, limit) else 0.0
-            if self._gap and run.proven:
+            if self._gap and self._meets_gap:
                 return
             searching = idle < limit and spent < MOST_PATIENCES * limit
             bounding = not self._bound_is_final()
@@ -82,7 +119,7 @@ class Search:
                 return
             self._make_round(int(work) if searching else 0, bounding)
             spent, idle = spent + work * len(ANNEALINGS), idle + work * len(ANNEALINGS)
-            if self.value > mark * (1 + run.gap / 5 + SMALLEST_GAP):
+            if self.has_gained_on(mark):
                 idle, mark = 0.0, self.value
             work = max(min(2 * work, limit / (2 * len(ANNEALINGS))), FIRST_WORK_AT_LEAST)
 
@@ -91,10 +128,20 @@ class Search:
         plan = OpenSites.of(instance.tiles, sites)
         if len(sites) < instance.budget.total:
             fill(instance.tiles, instance.budget, plan)
+        if self._is_truncated:
+            labels, instance = instance.label[plan.sites], self._whole
+            plan = OpenSites.of(instance.tiles, labels)
         added = plan.value
         if instance.base + added >= self.value * (1 - 1e-13):
+            if instance.base + added > self.value * (1 + ROUNDING):
+                self.confirmations = 0
             self.best, self.value = instance.label[plan.sites], instance.base + added
             self.run.offer(whole_plan(self.run.problem, self.best), instance.at_least(added))
+
+    def confirm(self, instance: Instance, plans: list[np.ndarray]) -> None:
+        """Count those that equal the best plan, of plans that were made without it."""
+        least = self.value * (1 - ROUNDING)
+        self.confirmations += sum(value_of(instance, plan) >= least for plan in plans)
 
     def survivors(self) -> np.ndarray:
         """The sites of the relaxation's instance that reduced-cost fixing leaves."""
@@ -115,7 +162,19 @@ class Search:
         for theirs in plans:
             ours = merge(instance.tiles, instance.budget, ours, theirs)
         self.keep(instance, ours)
+        if self.is_thorough and self._round:
+            self.confirm(instance, plans[:FRESH_WALKS])
+        if self._is_truncated and value_of(instance, ours) > self.value * (1 + ROUNDING):
+            # The floors have misled the walks, and would again.
+            plan = OpenSites.of(self._whole.tiles, self.best)
+            self.relaxation, self._is_truncated = Relaxation(self._whole, plan), False
+            self._core_state = None
         self._round += 1
+
+    def _slack(self, gap: float) -> float:
+        """This fraction of the value or, in a thorough search, of what is left to cover."""
+        stake = self._ceiling - self.value if self.is_thorough else self.value
+        return max(stake * gap, self.value * ROUNDING)
 
     def _walk(self, number: int, work: int) -> np.ndarray:
         core, key = self._core, (self.run.seed, self._round, number)
@@ -125,8 +184,9 @@ class Search:
         return core.walk(start, annealing, work, key, self.run.halt)
 
     def _tighten(self) -> None:
+        slack = self._slack(self._gap * 0.99)
         for _ in range(min(2 + 2 * self._round, 16)):
-            if self.run.halt[0] or self.relaxation.bound <= self.value * (1 + self._gap * 0.99):
+            if self.run.halt[0] or self.relaxation.bound <= self.value + slack:
                 return
             self.relaxation.advance()
 

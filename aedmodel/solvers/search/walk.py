@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aedmodel.runtime.compiling import kernel
-from aedmodel.solvers.search.neighbours import NEIGHBOURS, Similarity, add_adjacent, find_neighbours
+from aedmodel.solvers.search.neighbours import Similarity, add_adjacent, find_neighbours
 from aedmodel.solvers.search.random_numbers import draw, uniform
 from aedmodel.solvers.search.side_rows import SideRows, add_column, allows_swap
 from aedmodel.solvers.tiles.calls import by_reference, subroutine
@@ -206,7 +206,7 @@ def _heat_bath_swap(walker: Walker, place: int, temperature: float) -> float:
     find_neighbours(tiles, walker.similarity, site, walker.overlap, walker.met)
     loss = lift(tiles, plan, site)
     chosen, chosen_gain, top, odds = site, loss, loss * (1 + NOISE), 1.0
-    for rank in range(NEIGHBOURS):
+    for rank in range(walker.similarity.neighbours.shape[1]):
         other = signed(walker.similarity.neighbours[site, rank])
         if not _may_replace(walker, site, other):
             continue
@@ -220,7 +220,9 @@ def _heat_bath_swap(walker: Walker, place: int, temperature: float) -> float:
             odds += own
             if uniform(walker.random) * odds < own:
                 chosen, chosen_gain = other, gain
-    walker.counters[WORK] += _weighing_work(walker, site) * (NEIGHBOURS + 2)
+    walker.counters[WORK] += _weighing_work(walker, site) * (
+        walker.similarity.neighbours.shape[1] + 2
+    )
     if chosen == site:
         put_back(tiles, plan, site)
         return 0.0

@@ -139,21 +139,38 @@ def _choice(comparison: str) -> Any:
 larger, smaller = _choice(">"), _choice("<")
 
 
+def _fold(builder: Any, vector: Any, combine: Callable[[Any, Any], Any]) -> Any:
+    """Combine a vector's halves until one lane is left."""
+    width = WIDTH
+    while width := width // 2:
+        low, high = (
+            builder.shuffle_vector(vector, vector, ir.VectorType(_INDEX, width)(list(half)))
+            for half in (range(width), range(width, 2 * width))
+        )
+        vector = combine(low, high)
+    return builder.extract_element(vector, _INDEX(0))
+
+
 @intrinsic
 def total(typing: Any, value: Any) -> Any:
     """The sum of the lanes, taken in float64 and in a fixed order."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        sums, width = builder.fpext(arguments[0], ir.VectorType(ir.DoubleType(), WIDTH)), WIDTH
-        while width := width // 2:
-            halves = [
-                builder.shuffle_vector(sums, sums, ir.VectorType(_INDEX, width)(list(half)))
-                for half in (range(width), range(width, 2 * width))
-            ]
-            sums = builder.fadd(*halves)
-        return builder.extract_element(sums, _INDEX(0))
+        doubles = builder.fpext(arguments[0], ir.VectorType(ir.DoubleType(), WIDTH))
+        return _fold(builder, doubles, builder.fadd)
 
     return types.float64(_lanes), build
+
+
+@intrinsic
+def highest_lane(typing: Any, value: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def higher(left: Any, right: Any) -> Any:
+            return builder.select(builder.fcmp_ordered(">", left, right), left, right)
+
+        return _fold(builder, arguments[0], higher)
+
+    return types.float32(_lanes), build
 
 
 def _define(operation: Callable[..., Any], instruction: str) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from aedmodel.runtime.compiling import kernel
 from aedmodel.solvers.tiles.calls import subroutine
-from aedmodel.solvers.tiles.instance import Budget
+from aedmodel.solvers.tiles.instance import Budget, Instance
 from aedmodel.solvers.tiles.lanes import (
     if_above,
     lanes_like,
@@ -51,6 +51,10 @@ class OpenSites(NamedTuple):
     @property
     def value(self) -> float:
         return float(self.best.sum(dtype=np.float64))
+
+
+def value_of(instance: Instance, sites: np.ndarray) -> float:
+    return instance.base + OpenSites.of(instance.tiles, sites).value
 
 
 def gains_over(tiles: Tiles, threshold: np.ndarray) -> np.ndarray:
