@@ -79,7 +79,7 @@ class Covering(NamedTuple):
             site_in=start.astype(np.int64),
             tabu_until=np.zeros(sites, np.int64),
             weight=self.demand.copy(),
-            count=np.zeros(points, np.int64),
+            covers=np.zeros(points, np.int64),
             slot_sum=np.zeros(points, np.int64),
             uncovered=np.arange(points),
             place=np.arange(points),
@@ -99,7 +99,7 @@ class Covering(NamedTuple):
 class Weighting(NamedTuple):
     """Putting a site in a slot adds `gain[site] - loss[slot] + regain[site, slot]` of weight.
 
-    `count` is the number of open sites that cover a point, and `slot_sum` the sum of their slots.
+    `covers` counts the open sites that cover a point, and `slot_sum` is the sum of their slots.
     `uncovered` lists the points with none, each at its `place`. `regain` has slots in its lanes.
     """
 
@@ -107,7 +107,7 @@ class Weighting(NamedTuple):
     site_in: np.ndarray
     tabu_until: np.ndarray
     weight: np.ndarray
-    count: np.ndarray
+    covers: np.ndarray
     slot_sum: np.ndarray
     uncovered: np.ndarray
     place: np.ndarray
@@ -208,12 +208,12 @@ def _swap(state: Weighting, slot: int, entering: int) -> float:
 @subroutine
 def _recount(state: Weighting, point: int, slot: int, sign: int) -> float:
     """A slot begins or ceases to cover a point. Returns the change in covered demand."""
-    state.count[point] += sign
+    state.covers[point] += sign
     state.slot_sum[point] += sign * slot
-    if state.count[point] == 0:
+    if state.covers[point] == 0:
         state.place[point] = state.counters[UNCOVERED]
         state.uncovered[state.place[point]] = point
-    elif state.count[point] == sign:
+    elif state.covers[point] == sign:
         last = state.uncovered[state.counters[UNCOVERED] - 1]
         state.uncovered[state.place[point]], state.place[last] = last, state.place[point]
     else:
@@ -227,16 +227,16 @@ def _accumulate(state: Weighting, point: int, weight: float) -> None:
     """Add so much of a point's weight to the tables."""
     sites, gain, regain = state.covering.row_site, state.gain, state.regain
     first, stop = state.covering.row_start[point], state.covering.row_start[point + 1]
-    if state.count[point] == 0:
+    if state.covers[point] == 0:
         for entry in range(first, stop):
             gain[sites[entry]] += weight
-    elif state.count[point] == 1:
+    elif state.covers[point] == 1:
         slot, vectors = np.uint32(state.slot_sum[point]), np.uint32(len(state.price))
         vector, lane = np.uint32(slot // WIDTH), np.uint32(slot % WIDTH)
         state.loss[slot] += weight
         for entry in range(first, stop):
             regain[sites[entry] * vectors + vector, lane] += weight
-    state.counters[WORK] += signed(stop - first) // 2 * (state.count[point] < 2)
+    state.counters[WORK] += signed(stop - first) // 2 * (state.covers[point] < 2)
 
 
 @subroutine

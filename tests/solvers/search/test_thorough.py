@@ -27,7 +27,7 @@ def run_of(problem, threads=1):
 def medians(seed, n=6):
     """A p-median problem with three far clusters, so that floors are high."""
     random = np.random.default_rng(seed)
-    centres = random.random((3, 2))
+    centres = np.array([[0, 0], [1, 0], [0.5, 1]])
     points, sites = (centres[np.arange(k) % 3] + random.normal(0, 0.02, (k, 2)) for k in (40, 12))
     distance = cdist(points, sites)
     return Problem(1 - distance / distance.max(), n)
@@ -117,7 +117,7 @@ def test_only_a_nearly_covered_problem_with_time_is_searched_thoroughly(keywords
 def test_evolution_gains_alike_on_any_number_of_threads(monkeypatch):
     for name, number in {"SWEEPS": 20, "LEVELS": 1, "TREES": 2}.items():
         monkeypatch.setattr(evolution, name, number)
-    problem, plans = hard(150, 60, 8), []
+    problem, plans = hard(200, 60, 12), []
     for threads in (1, 3):
         search = rounds.Search(run_of(problem, threads), exact=False)
         greedy = search.value
