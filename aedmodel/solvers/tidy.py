@@ -18,16 +18,21 @@ def tidy(
     problem: Problem, sites: np.ndarray, accepts: Callable[[np.ndarray], bool] | None = None
 ) -> tuple[np.ndarray, float]:
     """The plan without idle new sites and needless moves, and its objective, which is no lower."""
-    involved = np.union1d(sites, problem.existing)
-    cover = _columns(problem.coverage, involved)
+    staying = np.intersect1d(sites, problem.existing, assume_unique=True)
+    involved = np.setxor1d(sites, problem.existing, assume_unique=True)
+    floor, cover = problem.cover(staying), _columns(problem.coverage, involved)
+
+    def whole(is_open: np.ndarray) -> np.ndarray:
+        return np.sort(np.concatenate([staying, involved[is_open]]))
+
     is_existing = np.isin(involved, problem.existing)
-    is_open = np.isin(involved, sites)
+    is_open = ~is_existing
     while True:
-        best, changes = _free_changes(cover, problem, is_open, is_existing)
-        simpler = next((c for c in changes if accepts is None or accepts(involved[c])), None)
+        best, changes = _free_changes(cover, floor, problem, is_open, is_existing)
+        simpler = next((c for c in changes if accepts is None or accepts(whole(c))), None)
         if simpler is None:
             weights = problem.weights
-            return involved[is_open], float(min((weights * best).sum() / weights.sum(), 1.0))
+            return whole(is_open), float(min((weights * best).sum() / weights.sum(), 1.0))
         is_open = simpler
 
 
@@ -54,13 +59,18 @@ def _columns(matrix: csr_array, sites: np.ndarray) -> csr_array:
 
 
 def _free_changes(
-    cover: csr_array, problem: Problem, is_open: np.ndarray, is_existing: np.ndarray
+    cover: csr_array,
+    floor: np.ndarray,
+    problem: Problem,
+    is_open: np.ndarray,
+    is_existing: np.ndarray,
 ) -> tuple[np.ndarray, Iterator[np.ndarray]]:
     """Each point's best cover, and the plans one step nearer to today's that lose nothing."""
     weights, (points, count) = problem.weights, cover.shape
     row, site = np.repeat(np.arange(points), np.diff(cover.indptr)), cover.indices
     offered = cover.data * is_open[site]
-    best, second, owner = np.zeros(points), np.zeros(points), np.zeros(points, np.int64)
+    best, second = floor.astype(np.float64), floor.astype(np.float64)
+    owner = np.zeros(points, np.int64)
     np.maximum.at(best, row, offered)
     leads = offered == best[row]
     owner[row[leads]] = site[leads]

@@ -43,16 +43,20 @@ def _best_regions(
 ) -> np.ndarray:
     """Ties go to the other plan, so that the search drifts along plateaus."""
     neutral = (more == 0) & (more_new == 0)
-    states: dict[tuple[int, int], tuple[float, tuple[int, ...]]] = {(0, 0): (0.0, ())}
-    for region in np.flatnonzero(~neutral).tolist():
-        worth, sites, new = float(gain[region]), int(more[region]), int(more_new[region])
-        for (used, used_new), (value, chosen) in list(states.items()):
-            state = (used + sites, used_new + new)
-            if state not in states or value + worth >= states[state][0]:
-                states[state] = (value + worth, (*chosen, region))
-    allowed = (
-        best for state, best in states.items() if state[0] <= room[0] and state[1] <= room[1]
-    )
+    regions, more_old = np.flatnonzero(~neutral), more - more_new
+    # A state is a change in the numbers of new and of existing sites, as a place in a flat table.
+    new, old = (np.arange(m[m < 0].sum(), m[m > 0].sum() + 1) for m in (more_new, more_old))
+    step = more_new * len(old) + more_old
+    value = np.where((new[:, None] == 0) & (old == 0), 0, -np.inf).ravel()
+    takes = []
+    for region in regions:
+        with_it = np.roll(value, step[region]) + gain[region]
+        takes.append(with_it >= value)
+        value = np.maximum(value, with_it)
+    allowed = (new[:, None] + old <= room[0]) & (new[:, None] <= room[1])
+    state = np.where(allowed.ravel(), value, -np.inf).argmax()
     taken = neutral & (gain >= 0)
-    taken[list(max(allowed)[1])] = True
+    for region, take in zip(regions[::-1], takes[::-1], strict=True):
+        taken[region] = take[state]
+        state -= step[region] * taken[region]
     return taken

@@ -74,6 +74,8 @@ class Instance:
 
 def whole_plan(problem: Problem, sites: np.ndarray) -> np.ndarray:
     """Chosen sites with the fixed ones, and with as many existing ones as there is room for."""
-    sites = np.union1d(sites, problem.fixed)
-    room = len(problem.existing) + problem.n - len(sites)
-    return np.union1d(sites, np.setdiff1d(problem.existing, sites)[:room])
+    is_open, existing = np.zeros(problem.coverage.shape[1], dtype=bool), problem.existing
+    is_open[sites] = is_open[problem.fixed] = True
+    room = len(existing) + problem.n - np.count_nonzero(is_open)
+    is_open[existing[~is_open[existing]][:room]] = True
+    return np.flatnonzero(is_open)

@@ -4,6 +4,7 @@ A value is what a site adds to the objective at one point, beyond the sites that
 It is rounded up to float32, so a bound on the tiles is a bound on the problem.
 """
 
+import threading
 from typing import NamedTuple
 
 import numpy as np
@@ -62,15 +63,22 @@ def cut_tiles(matrix: csr_array, weights: np.ndarray, floor: np.ndarray, threads
     parts = blocks(len(rows), ROWS_PER_TASK)
     block_start = np.zeros(-(-len(rows) // WIDTH) + 1, np.int64)
 
-    def sweep(part: tuple[int, int], value: np.ndarray, site: np.ndarray) -> None:
-        starts = block_start[part[0] // WIDTH :]
-        _cut(*csr, rows[slice(*part)], weights, floor, np.full(sites, -1), starts, value, site)
+    def sweep(value: np.ndarray, site: np.ndarray) -> None:
+        own = threading.local()
 
-    map_threads(lambda part: sweep(part, empty_lanes(0), np.empty(0, np.uint32)), parts, threads)
+        def cut(part: tuple[int, int]) -> None:
+            if not hasattr(own, "seen"):  # One for each part would take quadratic time.
+                own.seen = np.full(sites, -1)
+            starts = block_start[part[0] // WIDTH :]
+            _cut(*csr, rows[slice(*part)], weights, floor, own.seen, starts, value, site)
+
+        map_threads(cut, parts, threads)
+
+    sweep(empty_lanes(0), np.empty(0, np.uint32))
     count = np.cumsum(block_start, out=block_start)[-1]
     require_memory(count * BYTES_PER_TILE, "The search", "Use fewer demand points or sites")
     value, site = empty_lanes(count), np.empty(count, np.uint32)
-    map_threads(lambda part: sweep(part, value, site), parts, threads)
+    sweep(value, site)
     return with_columns(value, site, block_start.astype(np.uint32), sites)
 
 
@@ -176,15 +184,19 @@ def _cut(
     rows: np.ndarray,
     weights: np.ndarray,
     floor: np.ndarray,
-    tile_of: np.ndarray,
+    seen: np.ndarray,
     block_start: np.ndarray,
     value: np.ndarray,
     site: np.ndarray,
 ) -> None:
-    """Fill the tiles of these rows or, given no room, only count each block's."""
+    """Fill the tiles of these rows or, given no room, only count each block's.
+
+    `seen` holds each site's latest tile or, in counting, the first row of its latest block.
+    """
     counting = len(site) == 0
     for block in range((len(rows) + WIDTH - 1) // WIDTH):
         first = used = 0 if counting else block_start[block]
+        first_row = rows[block * WIDTH]
         for lane in range(min(WIDTH, len(rows) - block * WIDTH)):
             row, later = (
                 rows[block * WIDTH + lane],
@@ -199,14 +211,14 @@ def _cut(
                 if added <= NEGLIGIBLE:
                     continue
                 if counting:
-                    used += tile_of[at] != block
-                    tile_of[at] = block
+                    used += seen[at] != first_row
+                    seen[at] = first_row
                     continue
-                if tile_of[at] < first:
-                    tile_of[at], site[used] = used, at
+                if not first <= seen[at] < used:
+                    seen[at], site[used] = used, at
                     store(value, used, splat(0))
                     used += 1
-                value[np.uint64(tile_of[at]), lane] = added
+                value[np.uint64(seen[at]), lane] = added
         if counting:
             block_start[block + 1] = used
 

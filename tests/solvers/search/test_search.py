@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from aedmodel import Problem, solve
-from aedmodel.solvers.search.merge import merge
+from aedmodel.solvers.search.merge import _best_regions, merge
 from aedmodel.solvers.tiles.instance import Instance
 from tests.solvers.brute import problems, town, value
 
@@ -29,6 +29,16 @@ def test_merging_takes_the_better_side_of_each_region():
     instance = Instance.of(Problem([[0.9, 0.5, 0, 0], [0, 0, 0.4, 0.8]], 2), 1)
     merged = merge(instance.tiles, instance.budget, np.array([0, 2]), np.array([1, 3]))
     assert merged.tolist() == [0, 3]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_choice_of_regions_is_the_best_within_both_limits(seed):
+    random = np.random.default_rng(seed)
+    gain, (more, more_new) = random.normal(size=9), random.integers(-2, 3, (2, 9))
+    room, choices = random.integers(0, 3, 2), np.arange(2**9)[:, None] >> np.arange(9) & 1
+    allowed = choices[(choices @ more <= room[0]) & (choices @ more_new <= room[1])]
+    best = allowed[np.argmax(allowed @ gain)]
+    assert _best_regions(gain, more, more_new, room).tolist() == best.tolist()
 
 
 def test_one_round_of_ils_beats_greedy_and_has_a_bound():
