@@ -10,7 +10,7 @@ from aedmodel.solvers.search.side_rows import SideRows
 from aedmodel.solvers.search.walk import OVERHEAD, Schedule, Walker, walk
 from aedmodel.solvers.tiles.instance import Instance
 from aedmodel.solvers.tiles.matrix import select, subtract
-from aedmodel.solvers.tiles.open_sites import OpenSites, fill
+from aedmodel.solvers.tiles.open_sites import OpenSites, fill, gains_over
 
 # The core holds this many sites for each open one, or more if they are cheap to hold.
 SITES_PER_OPEN = 30
@@ -18,6 +18,9 @@ CHEAP_TILES = 100_000
 # Values below this fraction of a point's multiplier and second-best cover seldom decide anything.
 WEAK = 0.8
 NEIGHBOURS = 10
+# Before there is a bound, a core holds all sites. Of more than so many, it holds only those that
+# could be worth this fraction of the least open one.
+MANY_SITES, CONTENDER = 100_000, 0.8
 
 
 class Annealing(NamedTuple):
@@ -136,6 +139,10 @@ def _promising(instance: Instance, relaxation: Guide, plan: np.ndarray, count: i
     lengths = np.diff(instance.tiles.column_start)
     if relaxation.rounds == 0:
         is_useful = lengths > 0
+        if len(lengths) > MANY_SITES and len(plan):
+            # No swap gains more than this. For an open site, it is the loss in closing it.
+            most = gains_over(instance.tiles, OpenSites.of(instance.tiles, plan).second)
+            is_useful &= most >= CONTENDER * most[plan].min()
         is_useful[plan] = True
         return np.flatnonzero(is_useful)
     promise = relaxation.bound_if_open() + relaxation.primal[: len(lengths)]

@@ -6,8 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from aedmodel import Problem, solve
+from aedmodel.solvers.bound.relaxation import Relaxation
+from aedmodel.solvers.search import core
 from aedmodel.solvers.search.merge import _best_regions, merge
 from aedmodel.solvers.tiles.instance import Instance
+from aedmodel.solvers.tiles.open_sites import OpenSites
 from tests.solvers.brute import problems, town, value
 
 pytestmark = pytest.mark.filterwarnings("ignore:Only . of the", "ignore:Only .. of the")
@@ -45,3 +48,15 @@ def test_one_round_of_ils_beats_greedy_and_has_a_bound():
     problem = town(2000, 400, n=25)
     quick, full = solve(problem, iterations=1), solve(problem)
     assert solve(problem, "greedy").objective < quick.objective <= full.objective <= quick.bound
+
+
+def test_a_first_core_of_many_sites_keeps_every_swap_that_gains(monkeypatch):
+    monkeypatch.setattr(core, "MANY_SITES", 10)
+    cover = town(200, 80).coverage.toarray() * np.linspace(0.05, 1, 80)
+    problem = Problem(cover, 10)
+    instance, plan = Instance.of(problem, 1), solve(problem, "greedy").sites
+    relaxation = Relaxation(instance, OpenSites.of(instance.tiles, plan))
+    left_out = np.setdiff1d(np.arange(80), core.Core(instance, relaxation, plan).sites)
+    assert len(left_out) > 10
+    swapped = [[*np.delete(plan, slot), site] for site in left_out for slot in range(10)]
+    assert max(value(problem, sites) for sites in swapped) < value(problem, plan)
