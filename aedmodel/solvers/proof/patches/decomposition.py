@@ -21,7 +21,7 @@ from aedmodel.solvers.search.rounds import Search
 
 # As fractions of the gap that is left: what the patches' searches may leave unproven together,
 # what a few rounds must close to go on, and what two sizes of patch must close to try the next.
-TOLERANCE = 0.05
+TOLERANCE = 0.02
 STALL, STALL_ROUNDS = 0.05, 3
 WORTHWHILE = 0.1
 # As multiples of the gap for each fractional site: the first trust radius of the costs, and how

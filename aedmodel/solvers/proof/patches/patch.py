@@ -100,7 +100,9 @@ class Patch:
 
     def best_plan(self, cost: np.ndarray) -> np.ndarray:
         """1 for each site of the most profitable plan met so far, and 0 for the rest."""
-        return self.plans[[np.argmax(self.values - self.plans @ cost)]].toarray()[0]
+        best, opened = np.argmax(self.values - self.plans @ cost), np.zeros(len(cost))
+        opened[self.plans.indices[self.plans.indptr[best] : self.plans.indptr[best + 1]]] = 1
+        return opened
 
     def _remember(self, found: dict[float, np.ndarray], cost: np.ndarray) -> None:
         start = np.cumsum([0, *map(len, found.values())])
