@@ -12,6 +12,8 @@ from aedmodel.solvers.search.rounds import Search
 
 # A second or two, which settles a problem whose regions are small sooner than patches would.
 FIRST_ALLOWANCE = 4e7
+# What it takes to cut out a region, for each tile of the whole.
+CUTTING_WORK = 0.1
 
 
 def close_gap(search: Search) -> None:
@@ -60,6 +62,7 @@ def _by_region(search: Search, regions: Regions, allowance: Allowance) -> None:
             for region, count in unseen:
                 if run.out_of_time():
                     return
+                allowance.spend(CUTTING_WORK * len(instance.tiles.site))
                 subproblem = subproblems[region, count] = Subproblem(
                     regions.relax(region, count), search.best, run, allowance
                 )

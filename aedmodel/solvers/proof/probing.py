@@ -40,8 +40,8 @@ class Allowance:
 
     tiles: float
 
-    def spend(self, node: Relaxation) -> None:
-        self.tiles -= len(node.instance.tiles.site) + TILES_PER_CALL
+    def spend(self, tiles: float) -> None:
+        self.tiles -= tiles + TILES_PER_CALL
         if self.tiles < 0:
             raise OutOfWork
 
@@ -118,7 +118,7 @@ class Subproblem:
             before = node.bound
             if before <= target or self._run.out_of_time():
                 return
-            self._allowance.spend(node)
+            self._allowance.spend(len(node.instance.tiles.site))
             node.advance()
             if done and (before - node.bound) * look_ahead < node.bound - target:
                 return

@@ -70,8 +70,9 @@ def test_a_patch_bounds_its_best_profit_wherever_it_stops(finds_plans, monkeypat
         monkeypatch.setattr(patch, "round_node", open_sites_only)
     unfinished = 0
     for seed in range(40):
+        search = greedy_search(ring(seed), 3)
         whole, random = (
-            patch.Patchwork.of(greedy_search(ring(seed), 3).relaxation),
+            patch.Patchwork.of(search.relaxation, search.best),
             np.random.default_rng(seed),
         )
         for nodes, tolerance in ((1, 0), (4, 0), (10_000, 0), (10_000, 0.01)):

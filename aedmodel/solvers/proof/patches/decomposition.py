@@ -37,7 +37,7 @@ class Decomposition:
     def __init__(self, search: Search, relaxation: Relaxation) -> None:
         """The relaxation must hold the sites of the best plan, and of any better one."""
         self._search, self._run, self._relaxation = search, search.run, relaxation
-        self._patchwork = Patchwork.of(relaxation)
+        self._patchwork = Patchwork.of(relaxation, relaxation.instance.find(search.best))
         self._fractional = max(float((relaxation.primal * (1 - relaxation.primal)).sum()), 1.0)
         patch = cluster_blocks(relaxation, self._run)[self._patchwork.blocks]
         self.patches = [
@@ -48,11 +48,9 @@ class Decomposition:
 
     def tighten(self) -> None:
         """Improve the costs, merge the patches in pairs, and so on for as long as that pays."""
-        run, gaps = self._run, [np.inf, self._gap]
-        while len(self.patches) > 1:
-            votes = self._converge()
-            if not run.timed_out:
-                follow_votes(self._search, self._relaxation, votes)
+        gaps = [np.inf, self._gap]
+        while len(self.patches) > 1 and not self._is_over():
+            self._converge()
             gaps.append(self._gap)
             if self._is_over() or gaps[-1] > (1 - WORTHWHILE) * gaps[-3] or not self._merge():
                 return
@@ -64,16 +62,21 @@ class Decomposition:
     def _is_over(self) -> bool:
         return self._run.proven or self._gap <= 0 or self._run.out_of_time()
 
-    def _converge(self) -> np.ndarray:
-        """Returns, for each site, how much of it the patches opened in the last rounds."""
+    def _converge(self) -> None:
         costs, ceilings, last = self.costs, self.profits, np.inf
         radius, history, votes = FIRST_RADIUS * self._gap / self._fractional, [], []
         while True:
             bound = self._evaluate(costs, ceilings)
+            if self._run.timed_out:
+                return
             history.append(self.bound)
             votes.append(costs.votes(self.patches))
-            if self._is_over() or has_stalled(history[1:], self._search.value, STALL, STALL_ROUNDS):
-                return np.mean(votes[-VOTING_ROUNDS:], axis=0)
+            stalled = has_stalled(history[1:], self._search.value, STALL, STALL_ROUNDS)
+            if stalled or self._is_over() or len(votes) % VOTING_ROUNDS == 0:
+                recent = np.mean(votes[-VOTING_ROUNDS:], axis=0)
+                follow_votes(self._search, self._relaxation, recent, len(votes))
+            if stalled or self._is_over():
+                return
             radius, last = radius * (GROWTH if bound < last else SHRINKAGE), bound
             temperature = TEMPERATURE * self._gap / self._fractional
             costs = improve_costs(costs, self.patches, radius, temperature)

@@ -19,7 +19,7 @@ from aedmodel.solvers.proof.patches.nodes import (
     round_node,
 )
 from aedmodel.solvers.tiles.matrix import Tiles, select, with_columns
-from aedmodel.solvers.tiles.open_sites import highest_values
+from aedmodel.solvers.tiles.open_sites import OpenSites, highest_values
 
 # Values this fraction of a point's highest below its multiplier seldom count. They are left out,
 # and the point is granted the best of them as its floor.
@@ -42,10 +42,12 @@ class Patchwork(NamedTuple):
     base: float
 
     @classmethod
-    def of(cls, relaxation: Relaxation) -> "Patchwork":
+    def of(cls, relaxation: Relaxation, plan: np.ndarray) -> "Patchwork":
+        """No floor exceeds the cover by `plan`, or its value could never be proven."""
         whole, multiplier = relaxation.instance.tiles, relaxation.multiplier
         scale = highest_values(whole)
         floor = np.maximum(np.minimum(multiplier, scale) - VALUE_MARGIN * scale, 0)
+        floor = np.minimum(floor, OpenSites.of(whole, plan).best)
         tiles, blocks = select(whole, np.arange(whole.sites), floor)
         base = relaxation.instance.base + np.delete(floor, blocks, axis=0).sum(dtype=np.float64)
         points = Points(tiles, floor[blocks], scale[blocks])

@@ -6,31 +6,39 @@ from functools import partial
 import numpy as np
 
 from aedmodel.solvers.bound.relaxation import Relaxation
-from aedmodel.solvers.search.core import Annealing, Core
+from aedmodel.solvers.run import SMALLEST_GAP
+from aedmodel.solvers.search.core import Core
 from aedmodel.solvers.search.merge import merge
 from aedmodel.solvers.search.rounds import ANNEALINGS, Search
 
 LEAST_VOTE = 0.02
-SWEEPS = 400
+SWEEPS = 300
 
 
-def follow_votes(search: Search, relaxation: Relaxation, votes: np.ndarray) -> None:
+def follow_votes(search: Search, relaxation: Relaxation, votes: np.ndarray, turn: int) -> None:
     """The votes are a relaxed plan, much nearer to a whole one than the linear relaxation's.
 
-    Walks start from roundings of it, and keep to its sites and those of the best plan.
+    Walks start from roundings of it, and keep to its sites and those of the best plan. A plan
+    that gains is then polished among all sites.
     """
-    run, guide = search.run, copy(relaxation)
+    guide, before = copy(relaxation), search.value
     guide.primal = votes
-    voted = np.flatnonzero(votes > LEAST_VOTE)
-    guide = guide.among(np.union1d(voted, relaxation.instance.find(search.best)))
-    instance = guide.instance
+    voted = np.union1d(np.flatnonzero(votes > LEAST_VOTE), relaxation.instance.find(search.best))
+    _walk(search, guide.among(voted), turn, afresh=True)
+    if search.value > before * (1 + SMALLEST_GAP):
+        _walk(search, guide, turn, afresh=False)
+
+
+def _walk(search: Search, guide: Relaxation, turn: int, afresh: bool) -> None:
+    run, instance = search.run, guide.instance
     ours = instance.find(search.best)
     core = Core(instance, guide, ours)
 
-    def walk(number: int, annealing: Annealing) -> np.ndarray:
-        key, work = (run.seed, number), int(SWEEPS * core.sweep_work)
-        return core.walk(core.rounded(key), annealing, work, key, run.halt)
+    def walk(number: int) -> np.ndarray:
+        key, work = (run.seed, turn, number), int(SWEEPS * core.sweep_work)
+        start = core.rounded(key) if afresh else ours
+        return core.walk(start, ANNEALINGS[number], work, key, run.halt)
 
-    for theirs in run.side_by_side([partial(walk, *kind) for kind in enumerate(ANNEALINGS)]):
+    for theirs in run.side_by_side([partial(walk, number) for number in range(len(ANNEALINGS))]):
         ours = merge(instance.tiles, instance.budget, ours, theirs)
     search.keep(instance, ours)
