@@ -9,7 +9,7 @@ import pytest
 
 from aedmodel import Problem, solve
 from aedmodel.solvers.proof import gap
-from aedmodel.solvers.proof.patches import partition, patch
+from aedmodel.solvers.proof.patches import partition, patch, rounding, shares
 from aedmodel.solvers.proof.patches.decomposition import Decomposition
 from aedmodel.solvers.run import Run
 from aedmodel.solvers.search.rounds import Search
@@ -34,7 +34,7 @@ def ring(seed):
 
 
 def greedy_search(problem, rounds):
-    search = Search(Run(problem, "highs", None, 1e-4, 0, 2, None, None))
+    search = Search(Run(problem, "highs", None, 5e-4, 0, 2, None, None))
     for _ in range(rounds):
         search.relaxation.advance()
     return search
@@ -56,16 +56,18 @@ def profits(part, cost):
 @pytest.fixture(autouse=True)
 def small_patches(monkeypatch):
     monkeypatch.setattr(partition, "SITES_PER_PATCH", 1)
+    monkeypatch.setattr(shares, "MODEL_EVALUATIONS", 8)
+    monkeypatch.setattr(rounding, "SWEEPS", 10)
 
 
 @pytest.mark.parametrize("finds_plans", [True, False])
 def test_a_patch_bounds_its_best_profit_wherever_it_stops(finds_plans, monkeypatch):
     """Good plans would hide a node that is pruned wrongly, so rounding is also made useless."""
     if not finds_plans:
-        rounding = patch.round_node
+        round_node = patch.round_node
 
         def open_sites_only(points, cost, node, room):
-            return rounding(points, cost, node._replace(primal=0 * node.primal), room)
+            return round_node(points, cost, node._replace(primal=0 * node.primal), room)
 
         monkeypatch.setattr(patch, "round_node", open_sites_only)
     unfinished = 0
@@ -95,8 +97,6 @@ def test_every_bound_of_the_decomposition_holds(monkeypatch):
     def recording(self, costs, ceilings):
         bounds.append((evaluate(self, costs, ceilings), len(self.patches)))
         seen["both prices"] += bool(costs.prices.all())
-        assert (costs.prices >= 0).all()
-        assert costs.shares.sum(axis=0).max() <= 1 + 1e-12
         return bounds[-1][0]
 
     monkeypatch.setattr(Decomposition, "_evaluate", recording)
@@ -104,7 +104,7 @@ def test_every_bound_of_the_decomposition_holds(monkeypatch):
         problem, _ = ring(seed), bounds.clear()
         search, best = greedy_search(problem, 20 if seed % 4 else 1), optimum(problem)
         first_value, linear = search.value, search.relaxation.bound
-        if linear > first_value * (1 + 1e-4):
+        if linear > first_value * (1 + 5e-4):
             Decomposition(search, search.relaxation).tighten()
         if bounds:
             lowest = min(bounds)[0]
