@@ -9,11 +9,11 @@ import pytest
 
 from aedmodel import Problem, solve
 from aedmodel.solvers.proof import gap
-from aedmodel.solvers.proof.patches import partition, patch, rounding, shares
+from aedmodel.solvers.proof.patches import decomposition, nodes, partition, patch, rounding, shares
 from aedmodel.solvers.proof.patches.decomposition import Decomposition
 from aedmodel.solvers.run import Run
 from aedmodel.solvers.search.rounds import Search
-from tests.solvers.brute import optimum
+from tests.solvers.brute import all_plans, optimum
 
 pytestmark = pytest.mark.filterwarnings("ignore:Only . of the")
 SITES = 12
@@ -57,7 +57,26 @@ def profits(part, cost):
 def small_patches(monkeypatch):
     monkeypatch.setattr(partition, "SITES_PER_PATCH", 1)
     monkeypatch.setattr(shares, "MODEL_EVALUATIONS", 8)
+    monkeypatch.setattr(decomposition, "STALL", 0.5)
     monkeypatch.setattr(rounding, "SWEEPS", 10)
+
+
+def test_a_node_closes_no_site_of_a_plan_above_its_target():
+    closed = 0
+    for seed in range(20):
+        search = greedy_search(ring(seed), 3)
+        whole = patch.Patchwork.of(search.relaxation, search.best)
+        part = patch.Patch(whole, np.arange(len(whole.blocks)))
+        cost = np.random.default_rng(seed).uniform(0.03, 0.09, len(part.sites))
+        profit, room = profits(part, cost), nodes.Workspace.of(part.points.tiles)
+        for site in range(len(cost)):
+            target = profit[np.arange(len(profit)) >> site & 1 == 1].max() - 1e-12
+            node = part.root.child(site, nodes.FREE)
+            for _ in range(5):
+                assert nodes.bound_node(part.points, cost, node, target, room) > target
+            assert node.state[site] == nodes.FREE
+            closed += (node.state == nodes.CLOSED).sum()
+    assert closed > 100
 
 
 @pytest.mark.parametrize("finds_plans", [True, False])
@@ -77,15 +96,15 @@ def test_a_patch_bounds_its_best_profit_wherever_it_stops(finds_plans, monkeypat
             patch.Patchwork.of(search.relaxation, search.best),
             np.random.default_rng(seed),
         )
-        for nodes, tolerance in ((1, 0), (4, 0), (10_000, 0), (10_000, 0.01)):
-            monkeypatch.setattr(patch, "MOST_NODES", nodes)
+        for limit, tolerance in ((1, 0), (4, 0), (10_000, 0), (10_000, 0.01)):
+            monkeypatch.setattr(patch, "MOST_NODES", limit)
             part = patch.Patch(whole, np.arange(seed % 2, len(whole.blocks)))
             cost = random.uniform(0.05, 0.07, len(part.sites)) * (
                 random.random(len(part.sites)) > 0.05
             )
             best, bound = profits(part, cost).max(), part.bound(cost, tolerance, np.zeros(1, bool))
             assert bound >= best - 1e-12
-            assert nodes < 10 or bound <= best + tolerance + 1e-12
+            assert limit < 10 or bound <= best + tolerance + 1e-12
             unfinished += bound > best + tolerance + 1e-6
         assert part.bound(cost, 0, np.ones(1, bool)) == np.inf
     assert unfinished > 10
@@ -97,12 +116,16 @@ def test_every_bound_of_the_decomposition_holds(monkeypatch):
     def recording(self, costs, ceilings):
         bounds.append((evaluate(self, costs, ceilings), len(self.patches)))
         seen["both prices"] += bool(costs.prices.all())
+        paid = np.bincount(costs.shares.indices, np.concatenate(costs.by_patch()), SITES)
+        assert (plans @ paid).max() <= costs.of_budget + 1e-12
         return bounds[-1][0]
 
     monkeypatch.setattr(Decomposition, "_evaluate", recording)
     for seed in range(40):
-        problem, _ = ring(seed), bounds.clear()
-        search, best = greedy_search(problem, 20 if seed % 4 else 1), optimum(problem)
+        bounds.clear()
+        problem = ring(seed)
+        plans, values = all_plans(problem)
+        search, best = greedy_search(problem, 20 if seed % 4 else 1), values.max()
         first_value, linear = search.value, search.relaxation.bound
         if linear > first_value * (1 + 5e-4):
             Decomposition(search, search.relaxation).tighten()
@@ -140,11 +163,11 @@ def test_a_stop_inside_a_patch_leaves_a_bound(status, monkeypatch):
     problem, bound_node, start, runs = ring(2), patch.bound_node, Run.__post_init__, []
     monkeypatch.setattr(Run, "__post_init__", lambda run: runs.append(run) or start(run))
     for last in (1, 5, 30):
-        nodes = Counter()
+        calls = Counter()
 
-        def stopping(*arguments, last=last, nodes=nodes):
-            nodes["done"] += 1
-            if nodes["done"] == last:
+        def stopping(*arguments, last=last, calls=calls):
+            calls["done"] += 1
+            if calls["done"] == last:
                 if status == "interrupted":
                     signal.raise_signal(signal.SIGINT)
                 else:
@@ -155,5 +178,5 @@ def test_a_stop_inside_a_patch_leaves_a_bound(status, monkeypatch):
 
         monkeypatch.setattr(patch, "bound_node", stopping)
         solution = solve(problem, "highs", gap=0, threads=1)
-        assert (solution.status, nodes["done"]) == (status, last)
+        assert (solution.status, calls["done"]) == (status, last)
         assert solution.bound >= optimum(problem)
