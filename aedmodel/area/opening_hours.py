@@ -31,9 +31,14 @@ def is_readable(text: str) -> bool:
     return read_hours(text, 0.0, 0.0) is not None
 
 
-@lru_cache(maxsize=2048)
 def read_hours(text: str, lon: float, lat: float) -> Hours | None:
     """A minute is open if it is so in most weeks of the year. None for what cannot be trusted."""
+    # Finding the time zone is slow, and only the sun needs it.
+    return _read_hours(text, (lat, lon) if re.search(_SUN, text.lower()) else None)
+
+
+@lru_cache(maxsize=2048)
+def _read_hours(text: str, place: tuple[float, float] | None) -> Hours | None:
     import opening_hours
 
     text = re.sub("[‐-―−]", "-", " ".join(text.split())).replace(" - ", "-").strip("; ")
@@ -41,8 +46,6 @@ def read_hours(text: str, lon: float, lat: float) -> Hours | None:
     rules = _rules(text)
     if not rules or not _states_times(rules) or not opening_hours.validate(text):
         return None
-    # Finding the time zone is slow, and only the sun needs it.
-    place = (lat, lon) if re.search(_SUN, " ".join(rules)) else None
     parsed = opening_hours.OpeningHours(text, coords=place, auto_country=False)
 
     year = np.zeros(WEEKS * MINUTES, dtype=bool)

@@ -11,7 +11,7 @@ from aedmodel.coverage.nearest import nearest_open
 from aedmodel.coverage.reach import Reach
 from aedmodel.evaluation.years import CHUNK, Years
 from aedmodel.planning.layout import Placement
-from aedmodel.runtime.bisection import weighted_choice
+from aedmodel.runtime.lottery import Lottery
 from aedmodel.runtime.notices import Progress
 from aedmodel.runtime.threads import blocks
 
@@ -58,7 +58,7 @@ def cover_of_years(placement: Placement, reach: Reach, years: Years) -> np.ndarr
     """Each simulated arrest's coverage by the best AED that is open when it happens."""
     slots = None
     if placement.week is not None:
-        slots = weighted_choice(np.cumsum(placement.week.weights), years.minute_draw)
+        slots = Lottery(placement.week.weights).classes(years.minute_draw)
     return cover_at(placement, reach, years.points, slots)
 
 

@@ -66,7 +66,7 @@ def compare_recruiting(
     """`realised` is the share of an AED's gain on the risk model that real arrests will see."""
     reach = SurvivalReach.along(layout.method.reach, rescue, patients.curves[0], CUTOFF)
     demand = thinned(demand, MOST_POINTS)
-    free = np.setdiff1d(layout.free, plan.new)
+    free = layout.free[~np.isin(layout.free, plan.new)]
     if layout.area.candidates is None:
         boxes = np.floor(layout.sites.xy[free] / COARSE_METRES) @ [1, 1j]
         free = free[np.unique(boxes, return_index=True)[1]]

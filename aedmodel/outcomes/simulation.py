@@ -147,6 +147,9 @@ def _merged(placements: Sequence[Placement]) -> tuple[np.ndarray, np.ndarray, np
     is_open = np.zeros((len(placements), len(starts), len(places)), bool)
     ends = np.cumsum([len(placement.xy) for placement in placements])
     for table, week, own in zip(is_open, weeks, np.split(place, ends[:-1]), strict=True):
-        hours = True if week is None else week.open[:, week.slot_of(starts)][week.pattern]
-        np.logical_or.at(table.T, own, hours)
+        timed = np.zeros(len(own), bool) if week is None else week.pattern > 0
+        table[:, own[~timed]] = True
+        if week is not None:
+            hours = week.open[:, week.slot_of(starts)][week.pattern[timed]]
+            np.logical_or.at(table.T, own[timed], hours)
     return places, starts, is_open

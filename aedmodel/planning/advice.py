@@ -146,7 +146,7 @@ def _coverage_by_count(
 def _alternatives(layout: Layout, plan: Plan, wanted: int) -> np.ndarray:
     xy, new_xy, rules = layout.sites.xy, plan.after.xy[len(plan.kept) :], plan.rules
     # Candidates at one place count once, and not at all at a chosen site's.
-    listed = np.append(plan.new, np.setdiff1d(layout.free, plan.new))
+    listed = np.append(plan.new, layout.free[~np.isin(layout.free, plan.new)])
     first = np.unique(xy[listed] @ [1, 1j], return_index=True)[1]
     free = listed[np.sort(first[first >= len(plan.new)])]
     count = min(wanted, len(free))

@@ -123,9 +123,12 @@ def as_text(cell: Any) -> Any:
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     """With a byte-order mark where Excel needs one to see that the file is UTF-8."""
-    guarded = table.astype(object).map(as_text).rename(columns=as_text)
-    # Quoting keeps a cell whole where a spreadsheet splits at semicolons or tabs instead.
-    risky = guarded.map(lambda cell: bool(re.search(r"[;\t]\s*[=+\-@]", str(cell)))).any(axis=None)
+    guarded, risky = table.astype(object).rename(columns=as_text), False
+    for column in np.flatnonzero([kind.kind not in "biuf" for kind in table.dtypes]):
+        cells = [as_text(cell) for cell in guarded.iloc[:, column]]
+        guarded.iloc[:, column] = np.fromiter(cells, object, len(cells))
+        # Quoting keeps a cell whole where a spreadsheet splits at semicolons or tabs instead.
+        risky |= bool(re.search(r"[;\t]\s*[=+\-@]", "|".join(map(str, cells))))
     text = guarded.to_csv(index=False, lineterminator="\r\n", quoting=2 if risky else 0)
     path.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
 
@@ -139,7 +142,10 @@ def write_geojson(table: pd.DataFrame, path: Path) -> None:
         }
         for row in table.astype(object).where(table.notna(), None).to_dict("records")
     ]
-    write_json({"type": "FeatureCollection", "features": features}, path)
+    # A line each: to indent within one would take Python's slow encoder.
+    lines = ",\n".join(map(json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode, features))
+    text = f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n'
+    path.write_text(text, encoding="utf-8")
 
 
 def write_json(content: dict[str, Any], path: Path) -> None:

@@ -6,13 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from aedmodel.risk.gaussians import WINDOW, add_gaussians
 from aedmodel.risk.surface import Kernels, Risk, Zones, grid_keys
-from aedmodel.runtime.compiling import kernel
 from aedmodel.runtime.threads import blocks, map_threads
 
 TILE = 64
-# A Gaussian holds all but 1.4e-5 of its mass within this many widths along both axes.
-WINDOW = 4.5
 # A kernel is integrated on cells of up to this part of its width, which are then halved down to
 # the spacing. Its density is off by at most 1% of its peak, and each coarse cell's mass is exact.
 COARSEST = 1 / 4
@@ -91,17 +89,18 @@ def merge(cells: Cells) -> Cells:
 
 def _refined(smooth: list[Kernels], spacing: float, tiles: np.ndarray, wanted: np.ndarray) -> Cells:
     """From a cell per tile down to the spacing. Each kernel enters at the cells that it needs."""
-    sums, scratch = np.zeros((len(tiles), 3, 1, 1)), np.empty((4, TILE))
+    sums = np.zeros((len(tiles), 3, 1, 1))
     corners = tiles * TILE * spacing
     for level in range(LEVELS, -1, -1):
         side = spacing * 2**level
         for part in (part for part in smooth if _level(part, spacing) == level):
-            margin, (sigma_x, sigma_y) = WINDOW * part.sigma[1], np.array(part.sigma) / side
-            edges = corners[:, 1:] + [-margin, TILE * spacing + margin]
-            spans = np.searchsorted(part.centres[:, 1], edges)
-            for corner, (start, stop), of_tile in zip(corners, spans, sums, strict=True):
-                centres, mass = part.centres[start:stop], part.mass[start:stop]
-                _add_kernels(centres, mass, corner, side, sigma_x, sigma_y, of_tile, scratch)
+            margin = WINDOW * np.array(part.sigma)
+            low, high = corners.min(axis=0) - margin, corners.max(axis=0) + TILE * spacing + margin
+            band = slice(*np.searchsorted(part.centres[:, 1], [low[1], high[1]]))
+            x = part.centres[band, 0]
+            near = band.start + np.flatnonzero((low[0] <= x) & (x <= high[0]))
+            centres, (sigma_x, sigma_y) = part.centres.take(near, 0), np.array(part.sigma) / side
+            add_gaussians(centres / side, part.mass[near], corners / side, sigma_x, sigma_y, sums)
         if level:
             sums = _quartered(sums)
     size = TILE // wanted.shape[1]
@@ -124,56 +123,6 @@ def _quartered(sums: np.ndarray) -> np.ndarray:
         quarters[:, 0, y::2, x::2] = mass / 4 + 1.5 * ((x - 0.5) * along_x + (y - 0.5) * along_y)
         quarters[:, 1:, y::2, x::2] = sums[:, 1:] / 8
     return quarters
-
-
-@kernel(_nrt=False)
-def _slices(
-    centre: float, sigma: float, cells: int, mass: np.ndarray, moment: np.ndarray
-) -> tuple[int, int]:
-    """A Gaussian's mass in each unit interval of its window, and its moment about the middle."""
-    first = int(min(max(centre - WINDOW * sigma, 0.0), cells))
-    stop = int(min(max(centre + WINDOW * sigma + 1, 0.0), cells))
-    z = (first - centre) / sigma
-    below, height = math.erf(z / math.sqrt(2)), math.exp(-z * z / 2)
-    for cell in range(first, stop):
-        z = (cell + 1 - centre) / sigma
-        next_below, next_height = math.erf(z / math.sqrt(2)), math.exp(-z * z / 2)
-        mass[cell] = (next_below - below) / 2
-        about_centre = sigma * (height - next_height) / math.sqrt(2 * math.pi)
-        moment[cell] = about_centre + (centre - cell - 0.5) * mass[cell]
-        below, height = next_below, next_height
-    return first, stop
-
-
-@kernel(_nrt=False)
-def _add_kernels(
-    centres: np.ndarray,
-    mass: np.ndarray,
-    corner: np.ndarray,
-    side: float,
-    sigma_x: float,
-    sigma_y: float,
-    sums: np.ndarray,
-    scratch: np.ndarray,
-) -> None:
-    """Add mass and both moments to a tile's cells. Widths and moments are in units of `side`."""
-    mass_x, moment_x, mass_y, moment_y = scratch[0], scratch[1], scratch[2], scratch[3]
-    cells = sums.shape[1]
-    for centre in range(len(centres)):
-        east, north = (
-            (centres[centre, 0] - corner[0]) / side,
-            (centres[centre, 1] - corner[1]) / side,
-        )
-        if abs(east - cells / 2) > cells / 2 + WINDOW * sigma_x:
-            continue
-        left, right = _slices(east, sigma_x, cells, mass_x, moment_x)
-        bottom, top = _slices(north, sigma_y, cells, mass_y, moment_y)
-        for y in range(np.uint64(bottom), np.uint64(top)):
-            row_mass, row_moment = mass[centre] * mass_y[y], mass[centre] * moment_y[y]
-            for x in range(np.uint64(left), np.uint64(right)):
-                sums[0, y, x] += row_mass * mass_x[x]
-                sums[1, y, x] += row_mass * moment_x[x]
-                sums[2, y, x] += row_moment * mass_x[x]
 
 
 def _zone_cells(zones: Zones, spacing: float) -> Cells:

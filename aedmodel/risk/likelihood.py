@@ -5,8 +5,7 @@ import numpy as np
 from aedmodel.runtime.compiling import kernel
 from aedmodel.runtime.threads import blocks, map_threads
 
-NEGLIGIBLE = 1e-12
-# In widths: a kernel's height is then below `NEGLIGIBLE`.
+# In widths: a kernel's height is then below 1e-13.
 FARTHEST = 7.75
 # A few dozen weights are well known from this many cases; more would only cost time.
 MOST_HELD_OUT = 3000
@@ -25,43 +24,48 @@ def ladder_densities(
 
     `mass` is centres by widths. The centre `own[target]` is left out; -1 leaves out none.
     """
-    sums = np.zeros((len(targets), mass.shape[1]))
+    sums = np.zeros((mass.shape[1], len(targets)))
     order = np.argsort(centres[:, 1], kind="stable")
     own = np.append(np.argsort(order), -1)[own]
-    targets, centres, mass = targets / widest, centres[order] / widest, mass[order]
-    spans = np.searchsorted(centres[:, 1], targets[:, 1:] + [-FARTHEST, FARTHEST])
+    x, y, *masses = np.column_stack([centres, mass])[order].T.copy()
+    widths = widest / 2.0 ** np.arange(len(sums))
+    targets = np.ascontiguousarray(targets)
 
     def add(block: tuple[int, int]) -> None:
         rows = slice(*block)
-        _sum_kernels(targets[rows], own[rows], spans[rows], centres, mass, sums[rows])
+        for width, masses_at, sums_at in zip(widths, masses, sums, strict=True):
+            spans = np.searchsorted(y, targets[rows, 1:] + [-FARTHEST * width, FARTHEST * width])
+            _sum_kernels(targets[rows], own[rows], spans, x, y, masses_at, width, sums_at[rows])
 
-    map_threads(add, blocks(len(targets), 256))
-    return sums / (2 * np.pi * (widest / 2.0 ** np.arange(mass.shape[1])) ** 2)
+    map_threads(add, blocks(len(targets), 512))
+    return sums.T / (2 * np.pi * widths**2)
 
 
-@kernel(_nrt=False)
+@kernel(_nrt=False, fastmath={"reassoc", "contract", "nsz"})
 def _sum_kernels(
     targets: np.ndarray,
     own: np.ndarray,
     spans: np.ndarray,
-    centres: np.ndarray,
+    x: np.ndarray,
+    y: np.ndarray,
     mass: np.ndarray,
+    width: float,
     sums: np.ndarray,
 ) -> None:
+    """exp(-u) is a series for u / 128, squared seven times: within 1e-9, and it vectorises."""
+    scale, farthest = -0.5 / 128 / width**2, (FARTHEST * width) ** 2
     for target in range(len(targets)):
-        x, y = targets[target, 0], targets[target, 1]
-        for centre in range(spans[target, 0], spans[target, 1]):
-            squared = (centres[centre, 0] - x) ** 2 + (centres[centre, 1] - y) ** 2
-            if squared > FARTHEST**2 or centre == own[target]:
-                continue
-            height = np.exp(-0.5 * squared)
-            for rung in range(mass.shape[1]):
-                sums[target, rung] += height * mass[centre, rung]
-                # Halving the width raises the height to the fourth power: one exp serves all.
+        east, north, skipped = targets[target, 0], targets[target, 1], np.uint64(own[target])
+        total = 0.0
+        for centre in range(np.uint64(spans[target, 0]), np.uint64(spans[target, 1])):
+            squared = (x[centre] - east) ** 2 + (y[centre] - north) ** 2
+            power, height = scale * min(squared, farthest), 1.0
+            for term in range(8, 0, -1):
+                height = 1 + height * power * (1 / term)
+            for _ in range(7):
                 height *= height
-                height *= height
-                if height < NEGLIGIBLE:
-                    break
+            total += height * mass[centre] * ((squared < farthest) & (centre != skipped))
+        sums[target] = total
 
 
 def mixture_weights(likelihood: np.ndarray, cases: np.ndarray, prior: np.ndarray) -> np.ndarray:

@@ -9,8 +9,8 @@ import shapely
 from scipy.special import ndtri
 
 from aedmodel.area.land import Land
-from aedmodel.runtime.bisection import weighted_choice
 from aedmodel.runtime.errors import InputError
+from aedmodel.runtime.lottery import Lottery
 
 PROBES = 128
 # Centres within this part of a width act as one; the width lost is under 0.3%.
@@ -57,19 +57,19 @@ class Zones:
         return replace(self, mass=self.mass * factor)
 
     def sample(self, size: int, rng: np.random.Generator) -> np.ndarray:
-        corners, cumulative = self._triangles
-        chosen = corners[_draw(cumulative, size, rng)]
+        corners, lottery = self._triangles
+        chosen = corners[lottery.classes(rng.random(size))]
         steps = rng.random((size, 2))
         folded = steps.sum(axis=1) > 1
         steps[folded] = 1 - steps[folded]
         return chosen[:, 0] + np.einsum("ij,ijk->ik", steps, chosen[:, 1:] - chosen[:, :1])
 
     @cached_property
-    def _triangles(self) -> tuple[np.ndarray, np.ndarray]:
+    def _triangles(self) -> tuple[np.ndarray, Lottery]:
         meshes = shapely.constrained_delaunay_triangles(self.polygons)
         triangles, zone = shapely.get_parts(meshes, return_index=True)
         mass = shapely.area(triangles) * (self.mass / shapely.area(self.polygons))[zone]
-        return shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3], np.cumsum(mass)
+        return shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3], Lottery(mass)
 
 
 Part = Kernels | Zones
@@ -107,27 +107,29 @@ class Risk:
         )
 
     def _draw_on_land(self, size: int, rng: np.random.Generator) -> np.ndarray:
-        parts: list[Part] = [*self.kernels, *([self.zones] if self.zones else [])]
-        source = _draw(np.cumsum([part.mass.sum() for part in parts]), size, rng)
-        # As complex numbers, since NumPy moves those many times faster than rows of two.
-        points, kept = np.empty(size, complex), np.ones(size, dtype=bool)
-        for index, part in enumerate(parts):
-            rows = np.flatnonzero(source == index)
-            if isinstance(part, Zones):
-                drawn = part.sample(len(rows), rng)
-            else:
-                drawn = part.centres.take(_draw(np.cumsum(part.mass), len(rows), rng), axis=0)
-                if not part.are_points:
-                    steps = rng.standard_normal(drawn.shape)
-                    for axis, sigma in enumerate(part.sigma):
-                        drawn[:, axis] += sigma * steps[:, axis]
-                    kept[rows] = self.land.holds(drawn)
-            points[rows] = drawn.view(complex).ravel()
-        return points[kept].view(float).reshape(-1, 2)
+        lottery, centres, sigmas = self._sources
+        source = lottery.classes(rng.random(size))
+        points, sigma = centres.take(source, axis=0), sigmas.take(source, axis=0)
+        points += sigma * rng.standard_normal((size, 2), np.float32)
+        if self.zones:
+            zoned = source == len(centres) - 1
+            points[zoned] = self.zones.sample(np.count_nonzero(zoned), rng)
+        if self.land.is_everywhere:
+            return points
+        spread = np.flatnonzero(sigma.any(axis=1))
+        return np.delete(points, spread[~self.land.holds(points[spread])], axis=0)
 
-
-def _draw(cumulative: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:
-    return weighted_choice(cumulative, rng.random(size))
+    @cached_property
+    def _sources(self) -> tuple[Lottery, np.ndarray, np.ndarray]:
+        """Every kernel's chance, centre and widths; a last one stands for the zones."""
+        zoned = Kernels(np.zeros((1, 2)), np.array([self.zones.mass.sum() if self.zones else 0.0]))
+        parts = [*self.kernels, zoned]
+        sigmas = np.array([part.sigma for part in parts], np.float32)
+        return (
+            Lottery(np.concatenate([part.mass for part in parts])),
+            np.vstack([part.centres for part in parts]),
+            sigmas.repeat([len(part.mass) for part in parts], axis=0),
+        )
 
 
 def distinct(xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

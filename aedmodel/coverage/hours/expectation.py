@@ -102,13 +102,13 @@ def _states(week: Week | None, matrix: csr_array) -> States:
     pattern = week.pattern
     if pattern.any():
         # The hours of a national register's other AEDs would cut the week finer for nothing.
-        covers = np.zeros(sites, bool)
-        covers[csr_array(matrix).indices] = True
+        covers, site = np.zeros(sites, bool), csr_array(matrix).indices
+        covers[site[site <= np.flatnonzero(pattern)[-1]]] = True
         pattern = np.where(covers, pattern, 0)
-    used, pattern = np.unique(np.append(0, pattern), return_inverse=True)
+    used = np.bincount(np.append(0, pattern), minlength=len(week.open)) > 0
     is_open, of_slot = np.unique(week.open[used], axis=1, return_inverse=True)
     share = np.bincount(of_slot.ravel(), week.weights)
-    return States(np.ascontiguousarray(is_open), pattern[1:], share, of_slot.ravel())
+    return States(np.ascontiguousarray(is_open), (np.cumsum(used) - 1)[pattern], share, of_slot.ravel())
 
 
 @kernel(_nrt=False)
@@ -181,14 +181,18 @@ def _split(
     size = len(states.share)
     group, share = np.empty(size, np.int64), np.empty(size)
     renamed, example = np.empty(2 * size, np.int64), np.empty(size, np.int64)
-    writing, height, pairs = len(split_weights) > 0, 0, 0
+    writing, height, pairs = len(split_weights) > 0, 0, np.uint64(0)
+    timed = len(states.pattern)
+    while timed and states.pattern[timed - 1] == 0:  # as is every site of a grid
+        timed -= 1
     for row in range(len(weights)):
-        entries = range(rows.start[row], rows.start[row + 1])
+        entries = range(np.uint64(rows.start[row]), np.uint64(rows.start[row + 1]))
         groups, example[0], share[0] = 1, 0, 1.0
         for entry in entries:
-            pattern = states.pattern[rows.site[entry]]
-            if pattern == 0:
+            site = np.uint32(rows.site[entry])
+            if site >= timed or states.pattern[site] == 0:
                 continue
+            pattern = states.pattern[site]
             for key in range(2 * groups):
                 renamed[key] = -1
             undivided, groups = groups == 1, 0
@@ -202,11 +206,12 @@ def _split(
 
         for part in range(groups):
             for entry in entries:
-                if states.open[states.pattern[rows.site[entry]], example[part]]:
+                site = np.uint32(rows.site[entry])
+                if site >= timed or states.open[states.pattern[site], example[part]]:
                     if writing:
-                        split.site[pairs], split.cover[pairs] = rows.site[entry], rows.cover[entry]
-                    pairs += 1
+                        split.site[pairs], split.cover[pairs] = site, rows.cover[entry]
+                    pairs += np.uint64(1)
             if writing:
                 split.start[height + 1], split_weights[height] = pairs, weights[row] * share[part]
             height += 1
-    return height, pairs
+    return height, np.int64(pairs)

@@ -1,6 +1,5 @@
 """When each site is open, and when in the week arrests happen (section 6.5)."""
 
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
@@ -73,7 +72,7 @@ def read_week(
     if not given:
         return None
     spoken_of = codes if matters is None else np.where(matters, codes, -1)
-    mentioned = set(spoken_of.tolist())
+    mentioned = set(pd.unique(spoken_of).tolist())
 
     patterns = {np.packbits(np.ones(MINUTES, dtype=bool)).tobytes(): 0}
     pattern_of = np.zeros(len(distinct), dtype=np.int32)
@@ -150,7 +149,7 @@ def _listing(
     chosen: list[int], texts: dict[int, str], codes: np.ndarray, labels: Callable[[int], str]
 ) -> str:
     """A line per text, the commonest first, with the sites that have it."""
-    lines, frequency = [], Counter(codes.tolist())
+    lines, frequency = [], np.bincount(codes[codes >= 0])
     for code in sorted(chosen, key=lambda code: -frequency[code])[:TEXTS_LISTED]:
         sites = np.flatnonzero(codes == code)
         names = ", ".join(labels(int(site)) for site in sites[:SITES_LISTED])

@@ -8,6 +8,7 @@ A text becomes a string with a letter for each token, so that patterns can descr
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from aedmodel.inputs.notation import headers
@@ -76,6 +77,7 @@ def tokens_of(text: str, language: str) -> list[Token] | None:
     return tokens
 
 
+@lru_cache(maxsize=256)
 def tidy(text: str) -> str:
     return headers.plain(text).translate(_SIGNS)
 

@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Iterable, Mapping
 from functools import cache, lru_cache
 from importlib.resources import files
-from itertools import islice
+from itertools import accumulate, islice
 from typing import Any, NamedTuple
 
 from aedmodel.inputs.notation import headers, vocabulary
@@ -90,11 +90,19 @@ def bare_name(name: str) -> str:
 
 def phrase_at(text: str, start: int, book: Book) -> tuple[str | None, int]:
     """What the longest phrase from `start` means, and its end. None for an unknown word."""
+    phrases = _phrases_from(text, start)
+    for phrase, end in reversed(phrases):
+        if meaning := book.get(phrase):
+            return meaning, end
+    return None, phrases[0][1]
+
+
+@lru_cache(maxsize=256)
+def _phrases_from(text: str, start: int) -> list[tuple[str, int]]:
+    """Ever longer, with their ends. Every language asks for the same ones."""
     pieces = list(islice(_PIECE.finditer(text, start), PIECES_IN_A_PHRASE))
-    for count in range(len(pieces), 0, -1):
-        if meaning := book.get(" ".join(piece[0] for piece in pieces[:count])):
-            return meaning, pieces[count - 1].end()
-    return None, pieces[0].end()
+    phrases = accumulate((piece[0] for piece in pieces), "{} {}".format)
+    return list(zip(phrases, (piece.end() for piece in pieces), strict=True))
 
 
 def meanings(text: str, book: Book) -> list[str | None]:
