@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import count
 
 import numpy as np
 
@@ -12,8 +13,11 @@ from aedmodel.evaluation.scores import cover_of_arrests
 from aedmodel.planning.goals import Goal, Solve, make_plan
 from aedmodel.planning.layout import Method, Placement, lay_out
 from aedmodel.runtime.notices import Progress, collecting
+from aedmodel.runtime.threads import available_threads, map_threads
 
 LEAST_DATED = 0.5
+# One fold's serial steps leave cores to another. Each takes its own memory.
+FOLDS_AT_ONCE = 2
 
 
 @dataclass(frozen=True)
@@ -30,8 +34,8 @@ def events(area: Area) -> Area:
     return replace(area, arrests=area.arrests.independent())
 
 
-def random_folds(count: int, folds: int, rng: np.random.Generator) -> np.ndarray:
-    return rng.permutation(count) % min(folds, count)
+def random_folds(size: int, folds: int, rng: np.random.Generator) -> np.ndarray:
+    return rng.permutation(size) % min(folds, size)
 
 
 def period_folds(arrests: Arrests, folds: int, rng: np.random.Generator) -> np.ndarray | None:
@@ -55,18 +59,26 @@ def period_folds(arrests: Arrests, folds: int, rng: np.random.Generator) -> np.n
 
 def fold_plans(area: Area, planner: Planner, fold: np.ndarray, label: str) -> list[Placement]:
     """For each fold, the AEDs of the plan that is made without it."""
-    placements = []
-    progress = Progress(label)
-    for left_out in range(fold.max() + 1):
+    folds, done, progress = range(fold.max() + 1), count(1), Progress(label)
+
+    def without(left_out: int) -> Placement:
         training = replace(area, arrests=area.arrests.take(fold != left_out))
         with collecting(quiet=True):
             layout = lay_out(training, planner.method, planner.method.fit_risk(training))
             plan = make_plan(layout, planner.goal, planner.solve)
         if plan.solution.status == "interrupted":
             raise KeyboardInterrupt
-        placements.append(plan.after)
-        progress.update(f"fold {left_out + 1} of {fold.max() + 1}")
-    return placements
+        progress.update(f"fold {next(done)} of {len(folds)}")
+        return plan.after
+
+    at_once = min(FOLDS_AT_ONCE, available_threads()) if _is_thread_safe(area, planner.goal) else 1
+    return map_threads(without, folds, at_once)
+
+
+def _is_thread_safe(area: Area, goal: Goal) -> bool:
+    """GEOS's indexes of shapes are not, and nor is Pyomo, which some rules need."""
+    shapes = (area.region, area.excluded, area.population, area.districts, area.forbidden)
+    return all(part is None for part in (*shapes, area.network, area.required, goal.budget))
 
 
 def cover_by_fold(

@@ -1,13 +1,11 @@
 """Sites and demand, laid out as a `Problem`. Geography ends here."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
-import shapely
 from scipy.sparse import csr_array
 
 from aedmodel.area.area import Area
@@ -16,12 +14,16 @@ from aedmodel.coverage.hours.expectation import split_by_hours
 from aedmodel.coverage.hours.week import Week
 from aedmodel.coverage.reach import Reach
 from aedmodel.planning.candidates import CandidateGrid, candidate_sites
-from aedmodel.planning.promised import forbidden_sites, joined, with_required
+from aedmodel.planning.promised import forbidden_sites, with_required
 from aedmodel.planning.site_hours import week_of_sites
-from aedmodel.problem import Problem, site_indices
+from aedmodel.problem import Problem
 from aedmodel.risk.demand import Demand
 from aedmodel.risk.surface import Risk
 from aedmodel.runtime.limits import DEFAULT_LIMITS, Limits
+from aedmodel.runtime.notices import collecting
+
+# Sites within reach of a point: from which a grid is fine, and how many a sample of it keeps.
+FINE_GRID, SAMPLED_IN_REACH = 1000, 30
 
 
 @dataclass(frozen=True)
@@ -107,31 +109,6 @@ class Layout:
             1:
         ]
 
-    def with_rules(self, required: Iterable[int] = (), forbidden: Iterable[int] = ()) -> "Layout":
-        """With more sites required or forbidden, and nothing laid out again.
-
-        The area gets them too, as places, so that the forecast's own layouts keep to them.
-        """
-        area, xy = self.area, self.sites.xy
-        pinned = site_indices("required", required, len(xy))
-        place = xy @ [1, 1j]  # A refusal is of a place, which a list may hold twice.
-        refused = np.flatnonzero(
-            np.isin(place, place[site_indices("forbidden", forbidden, len(xy))])
-        )
-        refused = np.setdiff1d(refused, self.existing)
-        if len(pinned):
-            places = Sites(xy[pinned], pd.DataFrame(index=pinned))
-            area = replace(area, required=joined(area.required or Sites(xy[:0]), places))
-        if len(refused):
-            earlier = np.empty(0, object) if area.forbidden is None else area.forbidden
-            area = replace(area, forbidden=np.append(earlier, shapely.points(xy[refused])))
-        return replace(
-            self,
-            area=area,
-            required=np.append(self.required, pinned),
-            forbidden=np.union1d(self.forbidden, refused),
-        )
-
     def without_rules(self) -> "Layout":
         """With no site required or forbidden, and no quotas."""
         area, none = replace(self.area, required=None, forbidden=None), self.existing[:0]
@@ -145,6 +122,8 @@ class Layout:
 
 def lay_out(area: Area, method: Method, risk: Risk) -> Layout:
     candidates = candidate_sites(area, risk, method.grid, method.reach)
+    if area.candidates is None:
+        _refuse_too_fine(candidates.xy, method, risk)
     candidates, required = with_required(area, candidates)
     xy = np.vstack([area.existing.xy, candidates.xy])
     forbidden = forbidden_sites(area, xy, required, method.grid.spacing)
@@ -155,6 +134,29 @@ def lay_out(area: Area, method: Method, risk: Risk) -> Layout:
     problem = Problem(coverage, 0, weights, np.arange(len(area.existing)))
     return Layout(
         area, method, risk, candidates, sites, demand, problem, point, required, forbidden
+    )
+
+
+def _refuse_too_fine(grid: np.ndarray, method: Method, risk: Risk) -> None:
+    """A fine grid's pairs are counted on a sample of its sites, before any work on them all."""
+    spacing, reach = method.grid.spacing, method.reach
+    in_reach = np.pi * (reach.radius / spacing) ** 2
+    if in_reach < FINE_GRID:
+        return
+    sample = grid[np.random.default_rng(0).random(len(grid)) < SAMPLED_IN_REACH / in_reach]
+    if not len(sample):
+        return
+    with collecting(quiet=True):
+        points = method.make_demand(risk, sample, reach.radius).points
+        pairs = reach.matrix(points, sample).nnz * len(grid) / len(sample)
+    enough = np.ceil(1.1 * spacing * np.sqrt(pairs / method.limits.pairs))
+    method.limits.check(
+        "pairs",
+        pairs,
+        f"candidates.spacing={spacing:g} makes {len(grid):,} sites and about "
+        f"{float(f'{pairs:.2g}'):,.0f} coverage pairs",
+        f"Raise candidates.spacing to {enough:g} or more (candidates.refine=true then moves the "
+        "chosen sites off the grid)",
     )
 
 

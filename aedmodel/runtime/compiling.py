@@ -8,7 +8,7 @@ import numba
 from numba.core import event
 
 import aedmodel
-from aedmodel.runtime.notices import log
+from aedmodel.runtime.notices import compiling, log
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -33,6 +33,13 @@ def kernel(**options: Any) -> Callable[[Function], Function]:
         return cast(Function, dispatcher)
 
     return compiled
+
+
+def awaits_caching(function: Any) -> bool:
+    """Whether a kernel is not yet in its cache, where another process could put it."""
+    with suppress(Exception):
+        return not function.signatures and not function._cache._cache_file._load_index()
+    return False
 
 
 def _make_forgiving(cache: Any) -> None:
@@ -61,7 +68,8 @@ class _Announcer(event.Listener):
 
     def on_start(self, started: event.Event) -> None:
         dispatcher = started.data["dispatcher"]
-        if not self.announced and dispatcher.py_func.__module__.startswith("aedmodel."):
+        compiling.append(dispatcher.py_func.__module__)
+        if not self.announced and compiling[-1].startswith("aedmodel."):
             self.announced = True
             later = "They are cached, so later runs start faster."
             if dispatcher.stats.cache_path is None:
@@ -69,7 +77,7 @@ class _Announcer(event.Listener):
             log.info("Compiling numerical kernels. %s", later)
 
     def on_end(self, ended: event.Event) -> None:
-        """Listeners must define it; there is nothing to say."""
+        compiling.pop()
 
 
 event.register("numba:compile", _Announcer())

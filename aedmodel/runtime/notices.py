@@ -14,6 +14,8 @@ from aedmodel.runtime.interrupts import check_interrupt, report_progress
 log = logging.getLogger("aedmodel")
 
 PROGRESS_SECONDS = 5.0
+# The kernels being compiled. Work that waits for them says so, and not that it stands still.
+compiling: list[str] = []
 
 
 @dataclass
@@ -89,6 +91,7 @@ class Progress:
         check_interrupt()
         if self._quiet:
             return
+        state = "compiling its kernels" if compiling else state
         report_progress(f"{self._label}: {state}")
         now = time.monotonic()
         if now - self._shown >= PROGRESS_SECONDS:

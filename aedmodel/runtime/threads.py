@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextvars import copy_context
+from contextvars import ContextVar, copy_context
 from functools import cache, partial
 from typing import TypeVar
 
@@ -20,14 +20,16 @@ POLL_SECONDS = 0.02
 _LIMITING_VARIABLES = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "SLURM_CPUS_PER_TASK")
 # Reading it takes longer than solving a tiny problem.
 _cpu_quota = cache(cpu_quota)
+# A worker's part of the cores, for the threads that it starts itself.
+_share: ContextVar[float] = ContextVar("share", default=math.inf)
 
 
 def available_threads() -> int:
-    """The cores that this process may use."""
+    """The cores that this process, or this worker of `map_threads`, may use."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     limits = [os.environ.get(name, "") for name in _LIMITING_VARIABLES]
     least = min(cores or 1, _cpu_quota(), *(int(limit) for limit in limits if limit.isdigit()))
-    return max(1, math.ceil(least))
+    return max(1, math.ceil(min(least, _share.get())))
 
 
 @interruptible()
@@ -45,11 +47,12 @@ def map_threads(
             check_interrupt()
             results.append(work(item))
         return results
-    workers = Task()
+    workers, context = Task(), copy_context()
+    context.run(_share.set, available_threads() / threads)
     with ThreadPoolExecutor(threads) as pool:
         try:
             futures = [
-                pool.submit(copy_context().run, workers.run, partial(work, item)) for item in items
+                pool.submit(context.copy().run, workers.run, partial(work, item)) for item in items
             ]
             for future in futures:
                 check_interrupt()

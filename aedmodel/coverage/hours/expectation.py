@@ -108,7 +108,8 @@ def _states(week: Week | None, matrix: csr_array) -> States:
     used = np.bincount(np.append(0, pattern), minlength=len(week.open)) > 0
     is_open, of_slot = np.unique(week.open[used], axis=1, return_inverse=True)
     share = np.bincount(of_slot.ravel(), week.weights)
-    return States(np.ascontiguousarray(is_open), (np.cumsum(used) - 1)[pattern], share, of_slot.ravel())
+    pattern = (np.cumsum(used) - 1)[pattern]
+    return States(np.ascontiguousarray(is_open), pattern, share, of_slot.ravel())
 
 
 @kernel(_nrt=False)

@@ -11,7 +11,6 @@ from scipy.spatial.distance import cdist
 import aedmodel
 from aedmodel.area.projection import local_crs, to_lon_lat
 from aedmodel.planning.goals import Goal, make_plan
-from aedmodel.planning.layout import lay_out
 from aedmodel.planning.rules.solving import Solve
 
 # Synthetic hamlets, too far apart to share an AED. With one in its middle, each is fully covered.
@@ -230,14 +229,6 @@ def test_a_given_solution_must_keep_the_rules(hamlets, halves, point_file, sites
     given = aedmodel.Solution(np.array(sites), 0.3, None, None, "feasible", 0.0)
     with pytest.raises(aedmodel.InputError, match=message):
         case.run(solution=given)
-
-
-def test_sites_pinned_by_index_hold_on_that_layout_and_on_later_ones(hamlets):
-    layout = hamlets()._prepared.layout
-    edited = layout.with_rules(required=[3], forbidden=[0])
-    assert edited.problem is layout.problem
-    for ruled in (edited, lay_out(edited.area, layout.method, layout.risk)):
-        assert make_plan(ruled, Goal(n=2), Solve()).new.tolist() == [1, 3]
 
 
 def test_a_refined_target_claims_no_minimum_that_its_table_beats(plan_from, point_file):

@@ -1,0 +1,26 @@
+"""On a first run, a second process compiles the search while the first lays the problem out."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+
+import numpy as np
+
+from aedmodel.problem import Problem
+from aedmodel.runtime.aside import aside
+from aedmodel.runtime.compiling import awaits_caching
+from aedmodel.runtime.threads import available_threads
+from aedmodel.solvers.registry import solve
+from aedmodel.solvers.search.walk import walk
+
+
+@contextmanager
+def compiling_ahead() -> Iterator[Callable[[], object]]:
+    """The function waits until the kernels are in the cache, or that process has failed."""
+    wanted = available_threads() > 1 and awaits_caching(walk)
+    with aside(_solve_small) if wanted else nullcontext() as compiler:
+        yield compiler.call(bool) if compiler else bool
+
+
+def _solve_small() -> None:
+    coverage = np.random.default_rng(0).random((60, 40), np.float32) - np.float32(0.7)
+    solve(Problem(coverage.clip(0), 5), iterations=1, threads=1)
