@@ -40,6 +40,8 @@ def main() -> None:
     # they load and again at the exit, would take a fifth of a town's run.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+    # OpenBLAS's idle threads would spin on the cores that ours need.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
     sys.exit(exit_code(lambda: _dispatch(sys.argv[1:])))
 
 

@@ -7,7 +7,6 @@ from functools import partial
 from pathlib import Path
 
 import xarray as xr
-import yaml
 
 from aedmodel.report.files import report_writers
 from aedmodel.results import tables
@@ -56,7 +55,7 @@ def _writers(result: xr.Dataset, aside: Aside | None = None) -> Iterator[Writers
     """`result.nc` comes first, as the rest can be made from it."""
     yield {"result.nc": partial(write_netcdf, result)}
     yield table_writers(result)
-    report = yaml.safe_load(result.attrs["config"])["report"]
+    report = tables.config_of(result)["report"]
     if report["enabled"]:
         yield report_writers(result, report["tiles"], aside)
 

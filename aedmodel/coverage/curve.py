@@ -52,7 +52,7 @@ class SummedTable(NamedTuple):
 
 @kernel(inline="always")
 def look_up_sum(table: SummedTable, distance: float) -> float:
-    stretch = np.uint64(min(distance * table.stretches_per_metre, KNOTS))
+    stretch = np.uint64(min(distance * table.stretches_per_metre, KNOTS + 2))
     cover = table.lines[stretch, 0] + table.lines[stretch, 1] * distance
     if np.isnan(cover):
         cover = 0.0
@@ -62,9 +62,9 @@ def look_up_sum(table: SummedTable, distance: float) -> float:
 
 
 @kernel(_nrt=False)
-def _look_up_all(table: SummedTable, distances: np.ndarray, cover: np.ndarray) -> None:
-    for row in range(len(distances)):
-        cover[row] = min(max(look_up_sum(table, distances[row]), 0.0), 1.0)
+def _look_up_all(table: SummedTable, values: np.ndarray) -> None:
+    for row in range(len(values)):
+        values[row] = min(max(look_up_sum(table, values[row]), 0.0), 1.0)
 
 
 @dataclass(frozen=True)
@@ -83,12 +83,14 @@ class Curve:
         decays = [self.decay(distance, mode) for mode in self.modes]
         return np.minimum((self.shares(distance) * decays).sum(axis=0), 1.0)
 
-    def looked_up(self, distances: np.ndarray) -> np.ndarray:
-        """The same from the table that the matrix is made from, for millions of distances."""
-        cover, table = np.empty(len(distances)), self.summed
-        parts = [slice(*block) for block in blocks(len(distances), BLOCK)]
-        map_threads(lambda rows: _look_up_all(table, distances[rows], cover[rows]), parts)
-        return cover
+    def overwrite(self, distances: np.ndarray) -> np.ndarray:
+        """Millions of distances become their coverage, by the table that makes the matrix."""
+        parts, table = (
+            [distances[slice(*part)] for part in blocks(len(distances), BLOCK)],
+            self.summed,
+        )
+        map_threads(lambda part: _look_up_all(table, part), parts)
+        return distances
 
     @cached_property
     def never_rises(self) -> bool:
@@ -132,7 +134,10 @@ class Curve:
         for mode in self.modes:
             stretch = int(mode.cutoff * per_metre)
             offset[max(stretch - 1, 0) : stretch + 2] = np.nan
-        return SummedTable(np.column_stack([offset, slope]), per_metre, self.table)
+        beyond = [(offset[-1], 0.0), (0.0, 0.0)]
+        return SummedTable(
+            np.vstack([np.column_stack([offset, slope]), beyond]), per_metre, self.table
+        )
 
 
 def tabulate(limits: list[float], function: Callable[[int, np.ndarray], np.ndarray]) -> CurveTable:

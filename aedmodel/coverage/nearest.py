@@ -34,10 +34,9 @@ def nearest_open(
     slots: np.ndarray | None = None,
 ) -> np.ndarray:
     """Metres, which are right up to `radius` and above it otherwise. A `week` needs `slots`."""
-    metres = np.full(len(points), np.inf)
     if not len(points) or not len(sites):
-        return metres
-    points = np.ascontiguousarray(points, dtype=np.float64)
+        return np.full(len(points), np.inf)
+    metres, points = np.empty(len(points)), np.ascontiguousarray(points, dtype=np.float64)
     is_open, pattern = np.ones((1, 1), bool), np.zeros(len(sites), np.int64)
     if week is not None:
         is_open, pattern = np.ascontiguousarray(week.open), week.pattern.astype(np.int64)

@@ -10,14 +10,12 @@ from aedmodel.area.area import Area
 from aedmodel.area.arrests import Arrests
 from aedmodel.coverage.reach import Reach
 from aedmodel.evaluation.scores import cover_of_arrests
-from aedmodel.planning.goals import Goal, Solve, make_plan
+from aedmodel.planning.goals import Goal, Solve, make_plan, plans_at_once
 from aedmodel.planning.layout import Method, Placement, lay_out
 from aedmodel.runtime.notices import Progress, collecting
-from aedmodel.runtime.threads import available_threads, map_threads
+from aedmodel.runtime.threads import map_threads
 
 LEAST_DATED = 0.5
-# One fold's serial steps leave cores to another. Each takes its own memory.
-FOLDS_AT_ONCE = 2
 
 
 @dataclass(frozen=True)
@@ -71,14 +69,7 @@ def fold_plans(area: Area, planner: Planner, fold: np.ndarray, label: str) -> li
         progress.update(f"fold {next(done)} of {len(folds)}")
         return plan.after
 
-    at_once = min(FOLDS_AT_ONCE, available_threads()) if _is_thread_safe(area, planner.goal) else 1
-    return map_threads(without, folds, at_once)
-
-
-def _is_thread_safe(area: Area, goal: Goal) -> bool:
-    """GEOS's indexes of shapes are not, and nor is Pyomo, which some rules need."""
-    shapes = (area.region, area.excluded, area.population, area.districts, area.forbidden)
-    return all(part is None for part in (*shapes, area.network, area.required, goal.budget))
+    return map_threads(without, folds, plans_at_once(area, planner.goal))
 
 
 def cover_by_fold(

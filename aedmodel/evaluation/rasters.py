@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy.ndimage import gaussian_filter, uniform_filter
+from scipy.ndimage import gaussian_filter1d, uniform_filter
 
 from aedmodel.evaluation.scores import cover_at
 from aedmodel.planning.layout import Layout, Placement
@@ -65,20 +65,30 @@ def pool(mass: np.ndarray, addresses: np.ndarray, side: int) -> np.ndarray:
     The block is the smallest, from `side` cells and doubling, that with the eight around it holds
     `LEAST_ADDRESSES` addresses of arrests. Blurring alone would leave a peak on a lone house.
     """
-    height, width = mass.shape
     left, pooled = mass.copy(), np.zeros_like(mass)
     while left.any():
-        row, column = np.arange(height) // side, np.arange(width) // side
-        block = row[:, None] * (column[-1] + 1) + column
-        shape = (row[-1] + 1, column[-1] + 1)
-        counts = np.bincount(block.ravel(), addresses.ravel()).reshape(shape)
+        # Along each axis, which block each cell is in.
+        rows, columns = (
+            np.arange(n)[:, None] // side == np.arange(-(-n // side)) for n in mass.shape
+        )
+        counts = _block_sums(addresses, side)
         crowded = 9 * uniform_filter(counts, 3, mode="constant") > LEAST_ADDRESSES - 0.5
-        ready = crowded.ravel()[block] | (side >= max(height, width))
-        means = np.bincount(block.ravel(), (left * ready).ravel()) / np.bincount(block.ravel())
-        pooled += gaussian_filter(means[block], side / 2, truncate=3)
-        left[ready] = 0
+        ready = crowded | (side >= max(mass.shape))
+        means = ready * _block_sums(left, side) / np.outer(rows.sum(axis=0), columns.sum(axis=0))
+        down, across = (
+            gaussian_filter1d(each.astype(float), side / 2, axis=0, truncate=3)
+            for each in (rows, columns)
+        )
+        pooled += down @ means @ across.T
+        left[ready[rows.argmax(axis=1)][:, columns.argmax(axis=1)]] = 0
         side *= 2
     return pooled
+
+
+def _block_sums(values: np.ndarray, side: int) -> np.ndarray:
+    for axis, length in enumerate(values.shape):
+        values = np.add.reduceat(values, np.arange(0, length, side), axis, np.float64)
+    return values
 
 
 def _frame(layout: Layout) -> tuple[np.ndarray, tuple[int, int], float]:

@@ -35,10 +35,8 @@ class Score:
 
 def score(placement: Placement, reach: Reach, years: Years, holdout: Arrests | None) -> Score:
     cover = cover_of_years(placement, reach, years)
-    running = np.zeros(len(cover) + 1)
-    np.cumsum(cover, out=running[1:])
     starts, sizes = years.starts[years.sizes > 0], years.sizes[years.sizes > 0]
-    yearly = (running[starts + sizes] - running[starts]) / sizes if len(sizes) else [np.nan]
+    yearly = _sums(cover, starts, starts + sizes) / sizes if len(sizes) else [np.nan]
     # One chunk fixes each bar to within 0.1 points.
     distance = reach.nearest(years.points[:CHUNK], placement.xy)
     mean = cover.mean()
@@ -52,6 +50,13 @@ def score(placement: Placement, reach: Reach, years: Years, holdout: Arrests | N
         holdout=None if holdout is None else mean_cover(placement, reach, holdout),
         cover=cover,
     )
+
+
+def _sums(values: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
+    """Of runs that may overlap."""
+    cuts, cut = np.unique(np.concatenate([starts, stops]), return_inverse=True)
+    running = np.append(0, np.cumsum(np.add.reduceat(values[: cuts[-1]], cuts[:-1])))
+    return running[cut[len(starts) :]] - running[cut[: len(starts)]]
 
 
 def cover_of_years(placement: Placement, reach: Reach, years: Years) -> np.ndarray:
@@ -80,7 +85,7 @@ def cover_at(
     timed = placement.week is None or (slots is not None and slots.min(initial=0) >= 0)
     if timed and isinstance(reach, Euclidean) and reach.curve.never_rises:
         metres = nearest_open(points, placement.xy, reach.radius, placement.week, slots)
-        return reach.curve.looked_up(metres)
+        return reach.curve.overwrite(metres)
     cover = np.zeros(len(points))
     progress = Progress("Scoring")
     for start, stop in blocks(len(points) if len(placement.xy) else 0, CHUNK):

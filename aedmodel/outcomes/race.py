@@ -103,11 +103,13 @@ def first_shocks(trials: Trials, routes: Routes, is_open: np.ndarray, crowd: Cro
     """
     ceiling = crowd.ceiling.at(routes.patient_xy)
     shocks = np.empty(len(trials.seed))
+    modes, longest = len(crowd.speed), np.diff(routes.start).max(initial=0)
 
     def run(block: tuple[int, int]) -> None:
         rows, state = slice(*block), np.empty(1, np.uint64)
         some = Trials(*(column[rows] for column in trials))
-        _race(some, routes, is_open, crowd, ceiling, state, shocks[rows])
+        usable, ends = np.empty((modes, longest, 3)), np.empty(modes, np.int64)
+        _race(some, routes, is_open, crowd, ceiling, state, usable, ends, shocks[rows])
 
     map_threads(run, blocks(len(shocks), BLOCK))
     return shocks
@@ -121,25 +123,33 @@ def _race(
     crowd: Crowd,
     ceiling: np.ndarray,
     state: np.ndarray,
+    usable: np.ndarray,
+    ends: np.ndarray,
     shocks: np.ndarray,
 ) -> None:
+    """`usable` takes, for each row of routes, the x, y and metres of the AEDs that are in time."""
     modes, grid = len(crowd.speed), crowd.density
+    rows = modes if routes.first_row[modes - 1] else 1
     for trial in range(len(shocks)):
         patient, slot, best = trials.patient[trial], trials.slot[trial], trials.deadline[trial]
         x, y = routes.patient_xy[patient, 0], routes.patient_xy[patient, 1]
 
         # A street with less than the usual detour is a shortcut, which lets a volunteer start
         # farther away. It stays negative where no open AED can be brought in time.
-        shortcut, nearest = -1.0, np.inf
+        shortcut, nearest, reach = -1.0, np.inf, 0.0
         for mode in range(modes):
-            row = routes.first_row[mode] + patient
-            reach = crowd.speed[mode] * (best - crowd.delays[mode, 0])
-            for entry in range(routes.start[row], routes.start[row + 1]):
-                aed = routes.aed[entry]
-                if routes.metres[entry] < reach and is_open[slot, aed]:
-                    apart = (routes.aed_xy[aed, 0] - x) ** 2 + (routes.aed_xy[aed, 1] - y) ** 2
-                    shortcut = max(shortcut, np.sqrt(apart) - routes.metres[entry], 0.0)
-                    nearest = min(nearest, routes.metres[entry])
+            reach = max(reach, crowd.speed[mode] * (best - crowd.delays[mode, 0]))
+        for mode in range(rows):
+            row, end = routes.first_row[mode] + patient, 0
+            for entry in range(np.uint64(routes.start[row]), np.uint64(routes.start[row + 1])):
+                aed, metres = np.uint32(routes.aed[entry]), routes.metres[entry]
+                if is_open[slot, aed] & (metres < reach):
+                    aed_x, aed_y = routes.aed_xy[aed, 0], routes.aed_xy[aed, 1]
+                    usable[mode, end, 0], usable[mode, end, 1] = aed_x, aed_y
+                    usable[mode, end, 2], end = metres, end + 1
+                    apart = np.sqrt((aed_x - x) ** 2 + (aed_y - y) ** 2)
+                    shortcut, nearest = max(shortcut, apart - metres, 0.0), min(nearest, metres)
+            ends[mode] = end
 
         state[0], area = trials.seed[trial], 0.0
         while shortcut >= 0 and ceiling[patient] > 0:
@@ -166,11 +176,9 @@ def _race(
             density = grid.values[int(i), int(j)] if on_grid else grid.outside
             if chance * ceiling[patient] > density:
                 continue
-            row = routes.first_row[mode] + patient
-            for entry in range(routes.start[row], routes.start[row + 1]):
-                aed = routes.aed[entry]
-                if routes.metres[entry] < reach and is_open[slot, aed]:
-                    dx, dy = routes.aed_xy[aed, 0] - from_x, routes.aed_xy[aed, 1] - from_y
-                    way = np.sqrt(dx * dx + dy * dy) + routes.metres[entry]
-                    best = min(best, delay + way / crowd.speed[mode])
+            row, way = min(mode, rows - 1), np.inf
+            for entry in range(ends[row]):
+                dx, dy = usable[row, entry, 0] - from_x, usable[row, entry, 1] - from_y
+                way = min(way, np.sqrt(dx * dx + dy * dy) + usable[row, entry, 2])
+            best = min(best, delay + way / crowd.speed[mode])
         shocks[trial] = best

@@ -12,13 +12,14 @@ from aedmodel.evaluation.assessment import Assessment
 from aedmodel.evaluation.forecast import Estimate
 from aedmodel.evaluation.scores import cover_of_years
 from aedmodel.evaluation.years import Years
-from aedmodel.planning.goals import Plan, make_plan
+from aedmodel.planning.goals import Plan, make_plan, plans_at_once
 from aedmodel.planning.layout import Layout, Placement, weighted_rows
 from aedmodel.planning.rules.solving import Solve
 from aedmodel.problem import Problem
 from aedmodel.risk.demand import Demand
 from aedmodel.risk.surface import pooled
 from aedmodel.runtime.notices import collecting
+from aedmodel.runtime.threads import map_threads
 
 SCORED_POINTS = 12_000
 # Each is picked from this many draws that lie together, which evens the sample out.
@@ -107,16 +108,18 @@ def rescore(
     def mean(placement: Placement, reach: Reach) -> float:
         return float(cover_of_years(placement, reach, sample).mean())
 
-    found = np.array(
-        [[mean(aeds, s.reach) for aeds in (layout.today, plan.after)] for s in scenarios]
-    )
+    def coverage(scenario: Scenario) -> tuple[float, float, float | None]:
+        before, after = (mean(aeds, scenario.reach) for aeds in (layout.today, plan.after))
+        if replan is None or scenario is scenarios[0]:
+            return before, after, None
+        return before, after, max(mean(replan(scenario.reach), scenario.reach) - after, 0.0)
+
+    found = map_threads(coverage, scenarios, plans_at_once(layout.area, plan.goal))
+    own = np.array(found[0][:2])
     whole = np.array([assessment.before.coverage, assessment.after.coverage])
-    correction = np.divide(whole, found[0], out=np.ones(2), where=found[0] > 0)
+    correction = np.divide(whole, own, out=np.ones(2), where=own > 0)
     rows = []
-    for scenario, coverage in zip(scenarios, found, strict=True):
-        gain = None
-        if replan is not None and scenario is not scenarios[0]:
-            gain = max(mean(replan(scenario.reach), scenario.reach) - coverage[1], 0.0)
-        before, after = np.minimum(coverage * correction, 1.0)
+    for scenario, (*scores, gain) in zip(scenarios, found, strict=True):
+        before, after = np.minimum(scores * correction, 1.0)
         rows.append(Rescored(scenario, before, after, gain))
     return rows

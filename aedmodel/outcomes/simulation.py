@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from aedmodel.outcomes.race import Crowd, Router, Routes, Trials, first_shocks
 from aedmodel.planning.layout import Placement
 from aedmodel.risk.surface import distinct
 from aedmodel.runtime.notices import Progress
-from aedmodel.runtime.threads import blocks
+from aedmodel.runtime.threads import blocks, map_threads
 
 # An AED that adds less than this share of the most that one can add stays out of the race.
 NEGLIGIBLE = 0.001
@@ -103,8 +104,7 @@ def simulate(
             np.searchsorted(slot_starts, minute, "right") - 1,
             rng.random((2, len(patient))),
         )
-        for index in range(len(rescues)):
-            run(batch, rows, index)
+        map_threads(partial(run, batch, rows), range(len(rescues)))
         progress.update(f"{stop:,} of {len(arrests):,}")
     return tally._replace(gain=gain / cohort.repeats)
 

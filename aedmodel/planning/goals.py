@@ -20,6 +20,10 @@ from aedmodel.planning.rules.target import fewest_bought
 from aedmodel.problem import Problem, Solution
 from aedmodel.runtime.errors import InputError
 from aedmodel.runtime.notices import collecting, warn
+from aedmodel.runtime.threads import available_threads
+
+# One plan's serial steps leave cores to another. Each takes its own memory.
+PLANS_AT_ONCE = 2
 
 
 @dataclass(frozen=True)
@@ -146,6 +150,13 @@ def make_plan(layout: Layout, goal: Goal, solve: Solve, start: np.ndarray | None
         spare = len(rules.counts.existing) + rules.counts.n - len(solution.sites)
         change = change._replace(removed=change.removed[spare:])
     return _plan_of(rules, goal, Found(change, solution))
+
+
+def plans_at_once(area: Area, goal: Goal) -> int:
+    """Threads cannot share GEOS's indexes of shapes, nor Pyomo, which some rules need."""
+    shapes = (area.region, area.excluded, area.population, area.districts, area.forbidden)
+    safe = all(part is None for part in (*shapes, area.network, area.required, goal.budget))
+    return min(PLANS_AT_ONCE, available_threads()) if safe else 1
 
 
 def adopt_plan(layout: Layout, goal: Goal, solution: Solution) -> Plan:

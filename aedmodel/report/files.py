@@ -10,6 +10,8 @@ from aedmodel.runtime.aside import Aside
 if TYPE_CHECKING:
     import xarray as xr
 
+    from aedmodel.report.plots.scene import Scene
+
 
 def report_writers(
     result: "xr.Dataset", tiles: bool | str, aside: Aside | None = None
@@ -34,18 +36,24 @@ def warm_up() -> None:
 
 
 def _contents(result: "xr.Dataset", tiles: bool | str) -> dict[str, Callable[[], bytes]]:
-    """Both hold the still map, which is drawn once."""
+    """Both hold the scene and the still map, which are made once."""
+
+    @cache
+    def scene() -> "Scene":
+        from aedmodel.report.plots.scene import make_scene
+
+        return make_scene(result)
 
     @cache
     def still() -> bytes:
         from aedmodel.report.plots import picture
 
-        return picture(result, "map")
+        return picture(result, "map", scene())
 
     def page() -> bytes:
         from aedmodel.report.page import report_page
 
-        return report_page(result, tiles, still())
+        return report_page(result, scene(), tiles, still())
 
     return {"map.png": still, "report.html": page}
 

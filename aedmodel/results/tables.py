@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 import xarray as xr
+import yaml
 
 from aedmodel.runtime.errors import InputError
 
@@ -151,6 +152,10 @@ def write_geojson(table: pd.DataFrame, path: Path) -> None:
 def write_json(content: dict[str, Any], path: Path) -> None:
     text = json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False)
     path.write_text(text + "\n", encoding="utf-8")
+
+
+def config_of(result: xr.Dataset) -> dict[str, Any]:
+    return yaml.load(result.attrs["config"], getattr(yaml, "CSafeLoader", yaml.SafeLoader))
 
 
 def summary(result: xr.Dataset) -> dict[str, Any]:

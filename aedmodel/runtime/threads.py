@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from contextvars import ContextVar, copy_context
 from functools import cache, partial
 from typing import TypeVar
@@ -59,6 +59,8 @@ def map_threads(
                 while wait([future], POLL_SECONDS).not_done:
                     check_interrupt()
                 results.append(future.result())
+        except CancelledError:
+            raise KeyboardInterrupt from None  # as the work itself did
         finally:
             workers.cancel()
     return results

@@ -4,7 +4,6 @@ from base64 import b64encode
 from functools import cache
 
 import xarray as xr
-import yaml
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from aedmodel.report.page import words
@@ -18,17 +17,17 @@ from aedmodel.report.page.places import site_places
 from aedmodel.report.page.webmap import bokeh_scripts, web_map
 from aedmodel.report.plots import palette, picture
 from aedmodel.report.plots.risk_classes import IN_REACH
-from aedmodel.report.plots.scene import make_scene
-from aedmodel.results.tables import summary
+from aedmodel.report.plots.scene import Scene
+from aedmodel.results.tables import config_of, summary
 
 
-def report_page(result: xr.Dataset, tiles: bool | str, still: bytes) -> bytes:
+def report_page(result: xr.Dataset, scene: Scene, tiles: bool | str, still: bytes) -> bytes:
     """`still` is the picture of the map."""
-    found, config = summary(result), yaml.safe_load(result.attrs["config"])
+    found, config = summary(result), config_of(result)
     # Real streets under a synthetic town would pass its sites off as real places.
     credit = config["report"].get("tiles_credit", "")
     background = None if found["synthetic"] else choose_background(tiles, credit)
-    scene, places = make_scene(result), site_places(result)
+    places = site_places(result)
     page = template().render(
         found=found,
         config=config,

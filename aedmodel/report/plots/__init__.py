@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from aedmodel.report.plots import charts, outcomes
+from aedmodel.report.plots.scene import Scene
 from aedmodel.report.plots.sweep import draw_sweep, sweep_figures
 from aedmodel.report.plots.town import draw_map
 from aedmodel.runtime.errors import InputError
@@ -31,6 +32,8 @@ MAP_INCHES = (7.0, 8.0)
 CHART_INCHES = (4.8, 3.1)
 SWEEP_INCHES = (7.0, 4.4)
 DOTS_PER_INCH = 170
+# A fixed height for titles spares measuring every tick.
+_STYLE = {"svg.hashsalt": "aedmodel", "axes.titley": 1.0}
 
 
 @interruptible()
@@ -73,14 +76,14 @@ def load_fonts() -> None:
         figure.savefig(BytesIO(), format=form)
 
 
-def picture(result: xr.Dataset, kind: str) -> bytes:
+def picture(result: xr.Dataset, kind: str, scene: Scene | None = None) -> bytes:
     """The map as PNG or a chart as SVG, with no display, whatever the user's matplotlib style."""
     content = BytesIO()
-    with style.context(["default", {"svg.hashsalt": "aedmodel"}]):
+    with style.context(["default", _STYLE]):
         if kind == "map":
             figure = Figure(MAP_INCHES, DOTS_PER_INCH)
             ax = figure.add_axes((0.02, 0.1, 0.96, 0.85))
-            draw_map(result, ax)
+            draw_map(result, ax, scene)
             # Measured here, since bbox_inches="tight" would draw everything twice.
             ax.apply_aspect()
             figure.savefig(content, format="png", bbox_inches=figure.get_tightbbox().padded(0.12))

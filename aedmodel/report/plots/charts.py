@@ -2,12 +2,12 @@
 
 import numpy as np
 import xarray as xr
-import yaml
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from aedmodel.report.plots import palette
 from aedmodel.report.plots.lettering import mark_synthetic
+from aedmodel.results.tables import config_of
 
 MOST_DOTS = 41
 TAIL_SHARE = 0.01
@@ -21,7 +21,7 @@ def draw_coverage(result: xr.Dataset, ax: Axes) -> None:
         # The curve starts after the removals, so below today's coverage.
         ax.axhline(float(result["coverage_before"]), color=palette.TODAY, ls="--", label="Today")
     if result.attrs["plan"] == "target":
-        target = yaml.safe_load(result.attrs["config"])["plan"]["coverage"]
+        target = config_of(result)["plan"]["coverage"]
         ax.axhline(target, color=palette.NOTICE, ls=":", label="Target")
     if len(ax.lines) > 1:
         ax.legend(frameon=False, loc="lower right")
@@ -104,7 +104,7 @@ def _states(result: xr.Dataset) -> list[tuple[str, str, str]]:
 
 
 def _on_streets(result: xr.Dataset) -> bool:
-    return yaml.safe_load(result.attrs["config"])["distance"]["name"] == "streets"
+    return config_of(result)["distance"]["name"] == "streets"
 
 
 def _finish(ax: Axes, result: xr.Dataset, across: str, up: str) -> None:

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
-from scipy.ndimage import convolve
 
 IN_REACH = 0.25
 """The coverage from which a place is drawn as within reach."""
@@ -49,7 +48,7 @@ def largest_gaps(result: xr.Dataset) -> list[Gap]:
     cells = int(np.clip(round(reach / size), 2, MOST_CELLS_IN_RADIUS))
     offsets = np.arange(-cells, cells + 1)
     disc = np.hypot(offsets, offsets[:, None]) <= cells
-    held = convolve(missed, disc.astype(float), mode="constant") * (missed > 0)
+    held = _summed_over(missed, disc) * (missed > 0)
     gaps = []
     for letter in map(chr, range(ord("A"), ord("A") + MOST_GAPS)):
         row, column = np.unravel_index(held.argmax(), held.shape)
@@ -58,3 +57,14 @@ def largest_gaps(result: xr.Dataset) -> list[Gap]:
         gaps.append(Gap(letter, x[column], y[row], cells * size, held[row, column]))
         held[np.hypot(x - x[column], y[:, None] - y[row]) <= 2.5 * cells * size] = 0
     return gaps
+
+
+def _summed_over(values: np.ndarray, disc: np.ndarray) -> np.ndarray:
+    """Around each cell. A row of the disc is a difference of running sums."""
+    (height, width), radius = values.shape, len(disc) // 2
+    running = np.pad(values, radius + 1).cumsum(axis=1)
+    sums = np.zeros_like(values)
+    for row, half in enumerate(disc.sum(axis=1) // 2, 1):
+        band = running[row : row + height]
+        sums += band[:, radius + 1 + half :][:, :width] - band[:, radius - half :][:, :width]
+    return sums

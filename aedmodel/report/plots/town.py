@@ -49,8 +49,8 @@ class Room:
         return bool(free)
 
 
-def draw_map(result: xr.Dataset, ax: Axes) -> None:
-    scene = make_scene(result)
+def draw_map(result: xr.Dataset, ax: Axes, scene: Scene | None = None) -> None:
+    scene = scene or make_scene(result)
     if len(scene.panels) == 1:
         span = np.ptp(scene.view, axis=0)
         # Never a sliver, which would leave no room for the title and the legend.
