@@ -1,15 +1,17 @@
-"""Measure the matrix and the solvers. Each section prints a Markdown table."""
+"""Measure whole runs, the matrix and the solvers. Each section prints a Markdown table."""
 
 import argparse
 import os
 from pathlib import Path
 
-from experiments.benchmarks import constraints, peers, quality, speed
+from experiments.benchmarks import constraints, peers, quality, runs, speed
 from experiments.benchmarks.measure import Protocol
 
 SECTIONS = {
     section.__name__: section
     for section in (
+        runs.runs,
+        runs.countries,
         speed.kernels,
         speed.race,
         quality.towns,
@@ -39,6 +41,7 @@ def main() -> None:
     parser.add_argument("--data", type=Path, default=os.environ.get("AEDMODEL_DATA", beside))
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--cap", type=float, help="seconds that no time limit may exceed")
+    parser.add_argument("--baseline", type=Path, help="another version's aedmodel command")
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.sections if name not in SECTIONS]:
         parser.error(f"there is no section {unknown[0]}; choose from {', '.join(SECTIONS)}")
@@ -47,7 +50,8 @@ def main() -> None:
     if arguments.seeds < 1:
         parser.error(f"--seeds is {arguments.seeds}; it must be 1 or more")
 
-    protocol = Protocol(arguments.data, arguments.seeds, arguments.cap)
+    baseline = arguments.baseline and [str(arguments.baseline.absolute())]
+    protocol = Protocol(arguments.data.absolute(), arguments.seeds, arguments.cap, baseline)
     for name in arguments.sections or SECTIONS:
         print(f"\n## {name}\n\n{SECTIONS[name].__doc__}\n", flush=True)
         rows = list(SECTIONS[name](protocol))

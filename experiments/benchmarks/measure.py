@@ -27,6 +27,8 @@ class Protocol:
     data: Path
     seeds: int = 3
     cap: float | None = None
+    baseline: list[str] | None = None
+    """The command of another version."""
 
     def limit(self, seconds: float) -> float:
         return min(seconds, self.cap or seconds)
