@@ -12,6 +12,7 @@ SECTIONS = {
     for section in (
         runs.runs,
         runs.countries,
+        runs.unhurried,
         speed.kernels,
         speed.race,
         quality.towns,

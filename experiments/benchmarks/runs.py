@@ -8,6 +8,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,7 +16,12 @@ import numpy as np
 import pandas as pd
 import psutil
 
-from experiments.benchmarks.measure import Protocol, Row, span
+from aedmodel.config.compose import compose
+from aedmodel.evaluation.forecast import make_forecast
+from aedmodel.pipeline import prepare
+from aedmodel.planning.goals import make_plan
+from aedmodel.steps.planning import build_planner, build_solver
+from experiments.benchmarks.measure import Protocol, Row, span, timed
 
 OURS = [sys.executable, "-m", "aedmodel"]
 COPIES, DEGREES_APART = 10, 4.0
@@ -112,3 +118,19 @@ def _run(command: list[str], overrides: list[str], cold: bool = False) -> Outcom
         return Outcome(
             seconds, peak / 1e6, json.loads(summary.read_text()) if summary.exists() else {}
         )
+
+
+def unhurried(protocol: Protocol) -> Iterator[Row]:
+    """Belgium's forecast, and the same with the run's own demand and solver in every fold."""
+    overrides = _files(protocol.data / "belgium", "arrests.csv", "aeds.csv", 500)
+    prepared = prepare(compose(overrides))
+    settings, layout = prepared.settings, prepared.layout
+    plan = make_plan(layout, prepared.goal, build_solver(settings))
+    for quick in (True, False):
+        planner = build_planner(settings, layout.area, layout.method.reach, quick)
+        folds, level = settings.forecast.folds, settings.forecast.level
+        seconds, found = timed(
+            partial(make_forecast, layout, plan, planner, True, folds, level, settings.seed)
+        )
+        row = {"folds": "quick" if quick else "unhurried", "seconds": f"{seconds:.0f}"}
+        yield row | {"forecast": f"{found.after.value:.2%}"}

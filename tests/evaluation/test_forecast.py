@@ -118,3 +118,15 @@ def test_a_log_that_holds_the_arrests_unmarked_forecasts_as_one_without_them(pla
     )
     assert any("follows the other calls" in finding for finding in whole["findings"].values)
     assert whole["forecast_after"] == pytest.approx(float(others["forecast_after"]), abs=0.005)
+
+
+def test_plans_made_side_by_side_give_the_figures_of_one_thread(plan_from, point_file, monkeypatch):
+    arrests = point_file("arrests.csv", np.random.default_rng(0).normal(0, 300, (60, 2)))
+    settings = "plan.n=3", "forecast.enabled=true", "forecast.folds=4", "demand.spacing=100"
+    settings += "outcomes.enabled=true", "outcomes.trials=2000"
+    together = plan_from(*settings, arrests=arrests)
+    monkeypatch.setenv("SLURM_CPUS_PER_TASK", "1")
+    alone = plan_from(*settings, arrests=arrests)
+    timed = [name for name in alone.variables if "seconds" in name]
+    assert alone.drop_vars(timed).equals(together.drop_vars(timed))
+    assert alone["forecast_gain"] > 0

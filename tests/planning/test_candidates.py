@@ -1,9 +1,12 @@
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
+import aedmodel
 from aedmodel import InputError
 from aedmodel.planning.candidates import grid_near
 
@@ -20,3 +23,15 @@ def test_the_grid_is_every_point_within_reach(seed, count, radius, spacing):
 def test_a_vast_grid_is_refused():
     with pytest.raises(InputError, match=r"candidates\.spacing.*limits\.rows"):
         grid_near(np.zeros((1, 2)), 50_000, 1)
+
+
+def test_too_fine_a_grid_is_refused_by_name_with_its_size_and_a_spacing_that_works(point_file):
+    arrests = point_file("arrests.csv", np.random.default_rng(0).normal(0, 200, (40, 2)))
+    town = "municipality=custom", f"municipality.arrests={arrests}", "demand.spacing=100"
+    pairs = aedmodel.prepare(*town, "candidates.spacing=30").problem.coverage.nnz
+    limit = f"limits.pairs={pairs // 2}"
+    with pytest.raises(aedmodel.InputError, match="candidates.spacing=30 makes") as refusal:
+        aedmodel.prepare(*town, "candidates.spacing=30", limit)
+    counted, enough = re.search(r"about ([\d,]+) .*spacing to (\d+)", str(refusal.value)).groups()
+    assert int(counted.replace(",", "")) == pytest.approx(pairs, rel=0.15)
+    assert aedmodel.prepare(*town, f"candidates.spacing={enough}", limit).problem.coverage.nnz

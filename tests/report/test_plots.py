@@ -10,10 +10,11 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from pyproj import CRS, Transformer
+from scipy.ndimage import convolve
 
 import aedmodel
 from aedmodel.report.page.mercator import Mercator
-from aedmodel.report.plots import KINDS, picture
+from aedmodel.report.plots import KINDS, picture, risk_classes
 from aedmodel.report.plots.risk_classes import largest_gaps, risk_levels
 from aedmodel.report.plots.scene import make_scene
 from aedmodel.results.store import write_netcdf
@@ -118,3 +119,10 @@ def test_web_mercator_agrees_with_proj_and_does_not_tear(result):
     fiji = CRS.from_proj4("+proj=tmerc +lon_0=180 +lat_0=-17 +datum=WGS84")
     west, east = Mercator(result.assign(crs=((), 0, fiji.to_cf())))(np.array([[-500, 0], [500, 0]]))
     assert east[0] - west[0] == pytest.approx(1000 / np.cos(np.radians(17)), rel=0.01)
+
+
+def test_a_gap_holds_the_risk_of_its_circle():
+    values, offsets = np.random.default_rng(0).random((9, 30)), np.arange(-5, 6)
+    disc = np.hypot(offsets, offsets[:, None]) <= 5
+    expected = convolve(values, disc.astype(float), mode="constant")
+    assert risk_classes._summed_over(values, disc) == pytest.approx(expected)
