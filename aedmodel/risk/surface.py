@@ -113,7 +113,7 @@ class Risk:
         points += sigma * rng.standard_normal((size, 2), np.float32)
         if self.zones:
             zoned = source == len(centres) - 1
-            points[zoned] = self.zones.sample(np.count_nonzero(zoned), rng)
+            points[zoned] = self.zones.sample(int(zoned.sum()), rng)
         if self.land.is_everywhere:
             return points
         spread = np.flatnonzero(sigma.any(axis=1))

@@ -215,4 +215,4 @@ def _split(
             if writing:
                 split.start[height + 1], split_weights[height] = pairs, weights[row] * share[part]
             height += 1
-    return height, np.int64(pairs)
+    return height, int(pairs)
