@@ -1,11 +1,10 @@
 """Measure whole runs, the matrix and the solvers. Each section prints a Markdown table."""
 
-import argparse
-import os
 from pathlib import Path
 
 from experiments.benchmarks import constraints, peers, quality, runs, speed
 from experiments.benchmarks.measure import Protocol
+from experiments.sections import parser_for
 
 SECTIONS = {
     section.__name__: section
@@ -31,21 +30,11 @@ SECTIONS = {
 
 
 def main() -> None:
-    beside = Path(__file__).resolve().parents[3] / "shared" / "data"
-    parser = argparse.ArgumentParser(
-        prog="python -m experiments.benchmarks",
-        description=__doc__,
-        epilog="\n".join(f"{name:13}{section.__doc__}" for name, section in SECTIONS.items()),
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
-    parser.add_argument("sections", nargs="*", metavar="section", help="default: all")
-    parser.add_argument("--data", type=Path, default=os.environ.get("AEDMODEL_DATA", beside))
+    parser = parser_for(SECTIONS, __doc__)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--cap", type=float, help="seconds that no time limit may exceed")
     parser.add_argument("--baseline", type=Path, help="another version's aedmodel command")
     arguments = parser.parse_args()
-    if unknown := [name for name in arguments.sections if name not in SECTIONS]:
-        parser.error(f"there is no section {unknown[0]}; choose from {', '.join(SECTIONS)}")
     if not (arguments.data / "instances").is_dir():
         parser.error(f"no reference data at {arguments.data}; give --data or set AEDMODEL_DATA")
     if arguments.seeds < 1:
@@ -53,7 +42,7 @@ def main() -> None:
 
     baseline = arguments.baseline and [str(arguments.baseline.absolute())]
     protocol = Protocol(arguments.data.absolute(), arguments.seeds, arguments.cap, baseline)
-    for name in arguments.sections or SECTIONS:
+    for name in arguments.sections:
         print(f"\n## {name}\n\n{SECTIONS[name].__doc__}\n", flush=True)
         rows = list(SECTIONS[name](protocol))
         columns = list(dict.fromkeys(key for row in rows for key in row))

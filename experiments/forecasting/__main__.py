@@ -1,12 +1,10 @@
 """python -m experiments.forecasting [section ...] [--repeats N] [--data FOLDER]"""
 
-import argparse
 import inspect
-import os
-from pathlib import Path
 
 from aedmodel.runtime.notices import collecting
 from experiments.forecasting import foresight, others, simulated, speed
+from experiments.sections import parser_for
 
 SECTIONS = {
     section.__name__: section
@@ -27,16 +25,12 @@ SUCCESSORS = {"virginia_beach": "foresight"}
 
 
 def main() -> None:
-    beside = Path(__file__).resolve().parents[3] / "shared" / "data"
-    parser = argparse.ArgumentParser(description="Compare risk models on arrests they never saw.")
-    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; default all")
+    known = SECTIONS | {old: SECTIONS[new] for old, new in SUCCESSORS.items()}
+    parser = parser_for(known, "Compare risk models on arrests they never saw.")
+    parser.set_defaults(sections=[*SECTIONS])
     parser.add_argument("--repeats", type=int, default=60, help="simulated registers per size")
-    parser.add_argument("--data", type=Path, default=os.environ.get("AEDMODEL_DATA", beside))
     arguments = parser.parse_args()
-    names = [SUCCESSORS.get(name, name) for name in arguments.sections]
-    if unknown := set(names) - set(SECTIONS):
-        parser.error(f"unknown sections: {', '.join(unknown)}")
-    for name in names or SECTIONS:
+    for name in (SUCCESSORS.get(name, name) for name in arguments.sections):
         print(f"\n{name}: {inspect.getdoc(SECTIONS[name])}", flush=True)
         with collecting(quiet=True):
             for table in SECTIONS[name](arguments.data, arguments.repeats):
