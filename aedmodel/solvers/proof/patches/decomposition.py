@@ -79,7 +79,7 @@ class Decomposition:
                 return
             radius, last = radius * (GROWTH if bound < last else SHRINKAGE), bound
             temperature = TEMPERATURE * self._gap / self._fractional
-            costs = improve_costs(costs, self.patches, radius, temperature)
+            costs = improve_costs(costs, self.patches, radius, temperature, self._run)
             ceilings = np.full(len(self.patches), np.inf)
 
     def _evaluate(self, costs: Costs, ceilings: np.ndarray) -> float:

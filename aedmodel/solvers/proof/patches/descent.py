@@ -13,7 +13,10 @@ SUFFICIENT_DECREASE, BACKTRACK = 1e-4, 0.25
 
 
 def descend(
-    function: Callable[[np.ndarray], tuple[float, np.ndarray]], x: np.ndarray, evaluations: int
+    function: Callable[[np.ndarray], tuple[float, np.ndarray]],
+    x: np.ndarray,
+    evaluations: int,
+    stop: Callable[[], bool],
 ) -> np.ndarray:
     """The lowest point found from `x`. The function returns its value and its gradient."""
     pairs: deque[tuple[np.ndarray, np.ndarray, float]] = deque(maxlen=MEMORY)
@@ -21,7 +24,7 @@ def descend(
     step = -gradient / max(_dot(gradient, gradient) ** 0.5, 1e-300)
     for _ in range(evaluations):
         slope = _dot(gradient, step)
-        if not slope < -1e-9:
+        if not slope < -1e-9 or stop():
             break
         new_value, new_gradient = function(x + step)
         if not new_value <= value + SUFFICIENT_DECREASE * slope:

@@ -8,6 +8,7 @@ from scipy.sparse import block_diag, csr_array
 from aedmodel.solvers.bound.relaxation import Relaxation
 from aedmodel.solvers.proof.patches.descent import descend
 from aedmodel.solvers.proof.patches.patch import Patch
+from aedmodel.solvers.run import Run
 from aedmodel.solvers.tiles.instance import Budget
 from aedmodel.solvers.tiles.open_sites import gains_over
 
@@ -72,7 +73,9 @@ class Costs(NamedTuple):
         return self._replace(shares=shares)
 
 
-def improve_costs(costs: Costs, patches: list[Patch], radius: float, temperature: float) -> Costs:
+def improve_costs(
+    costs: Costs, patches: list[Patch], radius: float, temperature: float, run: Run
+) -> Costs:
     """Minimise a model of the bound, in which each patch takes a soft maximum of its known plans.
 
     A patch then pays more for a site that it opens more often than the others do. The model holds
@@ -109,7 +112,7 @@ def improve_costs(costs: Costs, patches: list[Patch], radius: float, temperature
             slope * span * (1 - np.tanh(x) ** 2) / radius + PROXIMAL_WEIGHT * x,
         )
 
-    prices, share = moved(descend(model, np.zeros(len(span)), MODEL_EVALUATIONS))
+    prices, share = moved(descend(model, np.zeros(len(span)), MODEL_EVALUATIONS, run.out_of_time))
     shares = csr_array((share, site, costs.shares.indptr), costs.shares.shape)
     return Costs(costs.budget, prices, shares)
 
