@@ -22,12 +22,14 @@ def run_job(
 
     check_writable(folder)
     try:
-        with compiling_ahead() if aside else nullcontext(bool) as wait_for_kernels:
+        with compiling_ahead() if aside else nullcontext() as wait_for_search:
             from aedmodel.folder import write_folder
             from aedmodel.pipeline import finish, prepare
 
             prepared = prepare(settings)
-            wait_for_kernels()
+            if wait_for_search:
+                _rehearse()
+                wait_for_search()
         result = finish(prepared)
         del prepared  # The matrix is most of the memory.
         with collecting():
@@ -35,3 +37,15 @@ def run_job(
     finally:
         with suppress(OSError):
             folder.rmdir()  # only if nothing was written
+
+
+def _rehearse() -> None:
+    """A tiny run without the search, which compiles the kernels that come after it."""
+    from aedmodel.config.compose import compose
+    from aedmodel.pipeline import finish, prepare
+
+    coarse = "demand.spacing=200", "evaluation.years=1", "outcomes.trials=1000"
+    settings = compose(["municipality=oostzaan", "solver=greedy", "outcomes.replan=false", *coarse])
+    with collecting(quiet=True):
+        if finish(prepare(settings))["status"] == "interrupted":
+            raise KeyboardInterrupt

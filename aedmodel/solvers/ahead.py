@@ -14,11 +14,11 @@ from aedmodel.solvers.search.walk import walk
 
 
 @contextmanager
-def compiling_ahead() -> Iterator[Callable[[], object]]:
-    """The function waits until the kernels are in the cache, or that process has failed."""
+def compiling_ahead() -> Iterator[Callable[[], object] | None]:
+    """A function that waits until that process is done or has failed. None if there is none."""
     wanted = available_threads() > 1 and awaits_caching(walk)
     with aside(_solve_small) if wanted else nullcontext() as compiler:
-        yield compiler.call(bool) if compiler else bool
+        yield compiler and compiler.call(bool)
 
 
 def _solve_small() -> None:
