@@ -112,6 +112,7 @@ def _run_again(stored: Path) -> None:
 
 
 def _single_run(config: DictConfig) -> None:
+    gc.set_threshold(1_000_000)  # Unlike the app or a sweep, it ends before garbage can pile up.
     settings = compose.settings_from(config)
     # Loading libraries takes half of a town's run, and one core: another can load the report's.
     spare_core = settings.report.enabled and available_threads() > 1

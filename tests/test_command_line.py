@@ -30,6 +30,15 @@ def test_runs_started_together_keep_apart_agree_and_say_synthetic(tmp_path):
     assert (first / "map.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
+def test_a_first_run_shows_no_stalled_solve_and_plans_as_a_later_one(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "kernels"))
+    first, later = (start(tmp_path, *SMALL, f"hydra.run.dir={n}").communicate()[1] for n in "ab")
+    assert "Compiling" in first and "ils: coverage" not in first
+    assert "Compiling" not in later
+    assert (tmp_path / "a/sites.csv").read_bytes() == (tmp_path / "b/sites.csv").read_bytes()
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
