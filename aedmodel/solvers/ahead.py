@@ -18,7 +18,7 @@ def compiling_ahead() -> Iterator[Callable[[], object] | None]:
     """A function that waits until that process is done or has failed. None if there is none."""
     wanted = available_threads() > 1 and awaits_caching(walk)
     with aside(_solve_small) if wanted else nullcontext() as compiler:
-        yield compiler and compiler.call(bool)
+        yield compiler.call(bool) if compiler else None
 
 
 def _solve_small() -> None:
