@@ -1,5 +1,6 @@
 """What `ils` does on dense and on nearly covered problems."""
 
+from collections import defaultdict
 from itertools import combinations
 
 import numpy as np
@@ -115,7 +116,7 @@ def test_only_a_nearly_covered_problem_with_time_is_searched_thoroughly(keywords
 
 
 def test_evolution_gains_alike_on_any_number_of_threads(monkeypatch):
-    for name, number in {"SWEEPS": 20, "LEVELS": 1, "TREES": 2}.items():
+    for name, number in {"SWEEPS": 20, "SHAPES": ((1, 1),), "TREES": 2}.items():
         monkeypatch.setattr(evolution, name, number)
     problem, plans = hard(200, 60, 12), []
     for threads in (1, 3):
@@ -132,8 +133,8 @@ def test_a_halted_generation_still_gives_an_allowed_plan():
     run = run_of(problem)
     search = rounds.Search(run)
     core = rounds.Core(search.relaxation.instance, search.relaxation, search.best)
-    generation = evolution.Generation(run, core, np.ones(5), (0,))
+    generation = evolution.Generation(run, core, defaultdict(list), 1, (0,))
     generation._work, run.halt[0] = 10**15, True
-    _, best = generation.mate(search.best, [])
+    _, best = generation.mate(generation.trees(2), search.best, [])
     assert problem.allows(best)
     assert value(problem, best) >= value(problem, search.best) - 1e-7
