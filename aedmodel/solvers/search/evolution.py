@@ -25,8 +25,8 @@ SHAPES = ((1, 3), (2, 1))
 SWEEPS, SWEEPS_AT_LEAST, WORK_AT_MOST, LONG = 1000, 100, 4e7, 6
 # The plans of so many generations are kept, to be recombined with one another.
 ELITE = 5
-# The generations without progress that end the search.
-PATIENCE = 20
+# The generations without progress that end the search: most at a wide gap, where most is to gain.
+PATIENCE, PATIENCE_AT_LEAST, WIDE_GAP = 20, 3, 0.02
 NEIGHBOURS = 20
 POLISHING = Annealing(
     region=12, sweeps=5, temperature=0.06, jump_probability=0.4, acceptance_rate=0.0
@@ -50,7 +50,8 @@ def evolve(search: Search, patience: float) -> None:
     elite: list[np.ndarray] = []
     record: Record = defaultdict(list)
     number = idle = 0
-    while idle < patience * PATIENCE and not search.is_settled and not run.out_of_time():
+    limit = patience * max(PATIENCE * min(search.gap / WIDE_GAP, 1), PATIENCE_AT_LEAST)
+    while idle < limit and not search.is_settled and not run.out_of_time():
         best, before = instance.find(search.best), search.value
         core = Core(instance, search.relaxation, best, np.concatenate([best, *elite]), NEIGHBOURS)
         if SWEEPS_AT_LEAST * core.sweep_work > WORK_AT_MOST:

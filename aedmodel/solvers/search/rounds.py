@@ -91,6 +91,10 @@ class Search:
         return run.proven and run.bound <= self.value + self._slack(max(run.gap, SMALLEST_GAP))
 
     @property
+    def gap(self) -> float:
+        return (self.run.bound - self.value) / self._slack(1)
+
+    @property
     def is_settled(self) -> bool:
         return self._meets_gap or self.confirmations >= CONFIRMATIONS
 
