@@ -93,7 +93,7 @@ class Problem:
     def allows(self, sites: Any) -> bool:
         """Whether these open sites keep to `n`, `moves` and `movable`."""
         sites = site_indices("sites", sites, self.coverage.shape[1])
-        closed = np.setdiff1d(self.existing, sites)
+        closed = np.setdiff1d(self.existing, sites, assume_unique=True)
         return bool(
             len(closed) <= self.moves
             and np.isin(closed, self.movable).all()
@@ -115,7 +115,7 @@ class Problem:
         may_move = existing
         if movable is not None:
             may_move = site_indices("movable", movable, count, mask_of=len(existing))
-        if len(strangers := np.setdiff1d(may_move, existing)):
+        if len(strangers := np.setdiff1d(may_move, existing, assume_unique=True)):
             raise InputError(f"movable holds site {strangers[0]}, which is not in existing.")
         self._set(n=whole_number("n", n), moves=whole_number("moves", moves))
         self._set(existing=existing, movable=may_move, _all_movable=movable is None)
@@ -177,7 +177,7 @@ def site_indices(name: str, sites: Any, count: int, mask_of: int = 0) -> np.ndar
         raise InputError(f"{name} is {sites!r}; {allowed}.") from None
     if found.size and (found.ndim != 1 or found.dtype.kind not in "iuf"):
         raise InputError(f"{name} holds {found.dtype} values of shape {found.shape}; {allowed}.")
-    indices = np.unique(found)
+    indices = np.unique(found, return_counts=True)[0]  # It then sorts, far faster than it hashes.
     repeats = len(indices) < found.size
     if repeats and found.size in (count, mask_of) and np.isin(indices, (0, 1)).all():
         raise InputError(

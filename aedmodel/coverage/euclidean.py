@@ -5,15 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.spatial import KDTree
 
 from aedmodel.coverage.curve import Curve, SummedTable, look_up_sum
 from aedmodel.coverage.nearest import nearest_open
 from aedmodel.runtime.bisection import first_from
 from aedmodel.runtime.compiling import kernel
 from aedmodel.runtime.limits import DEFAULT_LIMITS, Limits
-from aedmodel.runtime.threads import blocks, map_threads
+from aedmodel.runtime.threads import available_threads, blocks, map_threads
 
 BLOCK = 4096
+# With no radius to cut them, the shortlists of more sites grow too long.
+FEW_SITES = 2000
 ONE = np.uint64(1)
 FEWER_PAIRS = "Raise demand.spacing or candidates.spacing, lower demand.size, plan a smaller area"
 
@@ -92,6 +95,8 @@ class Euclidean:
         return csr_array((values[:used], columns[:used], pointers), shape=shape)
 
     def nearest(self, points: np.ndarray, sites: np.ndarray) -> np.ndarray:
+        if len(sites) > FEW_SITES:
+            return KDTree(sites).query(points, workers=self.threads or available_threads())[0]
         return nearest_open(points, sites)
 
     def reachable(self, sites: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from aedmodel.runtime.threads import blocks, map_threads
 
 BLOCK = 250_000
 # Finer cells would take longer to list than their shorter lists save.
-POINTS_PER_CELL = 128
+POINTS_PER_CELL, CELLS_PER_SITE = 128, 16
 
 
 class Shortlists(NamedTuple):
@@ -60,7 +60,9 @@ def _shortlists(
     x, y = sites[:, 0] - west, sites[:, 1] - south
     site, across = np.arange(len(sites)), 1
     column, row = np.zeros((2, len(sites)), np.int64)
-    while across**2 * POINTS_PER_CELL < len(points):
+    while across**2 < max(
+        len(points) / POINTS_PER_CELL, min(CELLS_PER_SITE * len(sites), len(points))
+    ):
         side, across = side / 2, across * 2
         column = np.concatenate([2 * column, 2 * column + 1] * 2)
         row = np.concatenate([2 * row] * 2 + [2 * row + 1] * 2)

@@ -84,6 +84,12 @@ def _column(coverage: csc_array, site: int) -> tuple[np.ndarray, np.ndarray]:
     return coverage.indices[span], coverage.data[span]
 
 
+def _best_of_first(coverage: csc_array, sites: int) -> np.ndarray:
+    best, entries = np.zeros(coverage.shape[0]), slice(coverage.indptr[sites])
+    np.maximum.at(best, coverage.indices[entries], coverage.data[entries])
+    return best
+
+
 class _Service:
     """The best and second-best cover of each row by some open sites."""
 
@@ -115,7 +121,7 @@ def _buying_order(layout: Layout, plan: Plan, rows: Rows, cost: np.ndarray | Non
     coverage, price = csc_array(matrix, dtype=np.float64), np.ones(len(plan.new))
     if cost is not None and plan.goal.budget is not None:
         price = np.maximum(cost[kept : kept + len(plan.new)], 1e-9)
-    best = _Service(coverage, weights, np.arange(kept)).best
+    best = _best_of_first(coverage, kept)
     order: list[int] = []
     required = np.isin(plan.new, layout.required)
     for group in (required, ~required):
@@ -134,7 +140,7 @@ def _buying_order(layout: Layout, plan: Plan, rows: Rows, cost: np.ndarray | Non
 def _coverage_by_count(
     coverage: csc_array, weights: np.ndarray, kept: int, order: np.ndarray
 ) -> np.ndarray:
-    best = _Service(coverage, weights, np.arange(kept)).best
+    best = _best_of_first(coverage, kept)
     gains = [weights @ best]
     for site in kept + order:
         rows, cover = _column(coverage, site)

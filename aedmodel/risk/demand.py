@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from aedmodel.risk.integration import (
     TILE,
     Cells,
+    are_near,
     joined,
     merge,
     occupied,
@@ -19,7 +19,6 @@ from aedmodel.risk.integration import (
 from aedmodel.risk.surface import Risk, distinct, grid_keys
 from aedmodel.runtime.limits import DEFAULT_LIMITS, Limits
 from aedmodel.runtime.notices import tell
-from aedmodel.runtime.threads import available_threads
 
 MOST_DROPPED = 1e-4
 # Light cells merge twice at most: wider ones would blur the reach of an AED.
@@ -69,14 +68,8 @@ def cell_demand(
     side = spacing if risk.zones else spacing * BLOCK
     count = int(len(tiles) * (TILE * spacing / side) ** 2)
     limits.check("cells", count, f"{count:,} cells of {side:g} m", "Raise demand.spacing")
-    tree = KDTree(sites, balanced_tree=False, compact_nodes=False)
-
-    def within(margin: float, cells: Cells) -> np.ndarray:
-        limit, threads = radius + margin, available_threads()
-        return tree.query(cells.centroid, distance_upper_bound=limit, workers=threads)[0] < limit
-
     blocks = smooth_cells(risk, spacing * BLOCK, occupied(tiles, BLOCK))
-    near = within(1.5 * BLOCK * spacing, blocks)
+    near = are_near(blocks.centroid, sites, radius + 1.5 * BLOCK * spacing)
     cells = _divided(blocks.take(near), risk, spacing, size // 4)
     cells, masses = with_zones(cells, risk, spacing, tiles), _point_masses(risk, spacing)
     beyond = on_land(blocks.take(~near), risk).mass.sum()
@@ -85,7 +78,7 @@ def cell_demand(
         heaviest = np.argsort(-masses.mass, kind="stable")
         cells = merge(joined([cells, masses.take(heaviest[MOST_POINTS:])]))
         masses = masses.take(heaviest[:MOST_POINTS])
-    cells = cells.take(within(spacing, cells))
+    cells = cells.take(are_near(cells.centroid, sites, radius))
     lightest = np.argsort(cells.mass, kind="stable")
     too_light = lightest[np.cumsum(cells.mass[lightest]) <= MOST_DROPPED]
     dropped = float(cells.mass[too_light].sum() / total)

@@ -16,6 +16,7 @@ TILE = 64
 COARSEST = 1 / 4
 LEVELS = int(math.log2(TILE))
 LEAST_PROBES = 100
+SQUARES_IN_REACH = 12
 
 
 class Cells(NamedTuple):
@@ -43,8 +44,34 @@ def tiles_near(points: np.ndarray, radius: float, spacing: float) -> np.ndarray:
 
 def occupied(points: np.ndarray, side: float) -> np.ndarray:
     """The position of each square of this side that holds a point, from south to north."""
-    position = np.floor(points / side).astype(np.int64)
-    return position[np.unique(grid_keys(position), return_index=True)[1]]
+    keys = np.sort(_squares(points, side))
+    keys = keys[np.diff(keys, prepend=keys[:1] - 1) > 0]
+    north = (keys + 2**31) >> 32
+    return np.column_stack([keys - (north << 32), north])
+
+
+def are_near(points: np.ndarray, sites: np.ndarray, distance: float) -> np.ndarray:
+    """True for each point within `distance` of a site, and for some up to a quarter farther.
+
+    The sites' squares make runs along x, which are widened into the rows above and below.
+    """
+    keys = np.sort(_squares(sites, distance / SQUARES_IN_REACH))
+    if not len(keys):
+        return np.zeros(len(points), bool)
+    breaks = np.diff(keys) > 2
+    first, last = keys[np.append(True, breaks)], keys[np.append(breaks, True)]
+    rows = np.arange(-SQUARES_IN_REACH - 1, SQUARES_IN_REACH + 2)[:, None]
+    half = np.sqrt(SQUARES_IN_REACH**2 - np.maximum(np.abs(rows) - 1, 0) ** 2).astype(np.int64) + 1
+    starts, stops = (
+        np.sort(first + (rows << 32) - half, None),
+        np.sort(last + (rows << 32) + half, None),
+    )
+    wanted = _squares(points, distance / SQUARES_IN_REACH)
+    return np.searchsorted(starts, wanted, "right") > np.searchsorted(stops, wanted)
+
+
+def _squares(points: np.ndarray, side: float) -> np.ndarray:
+    return grid_keys(np.floor(points / side).astype(np.int64))
 
 
 def integrate(risk: Risk, spacing: float, tiles: np.ndarray) -> Cells:

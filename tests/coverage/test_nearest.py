@@ -27,6 +27,8 @@ def test_the_nearest_open_site_is_that_of_brute_force(seed):
     points, sites, week, slots, is_open = town(seed)
     metres = cdist(points, sites)
     assert nearest_open(points, sites) == pytest.approx(metres.min(axis=1))
+    many = Euclidean().nearest(sites, points)
+    assert many == pytest.approx(metres.min(axis=0))
     expected = np.where(is_open, metres, np.inf).min(axis=1)
     for radius in (300, np.inf):
         found = nearest_open(points, sites, radius, week, slots)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import shapely
+from scipy.spatial.distance import cdist
 from scipy.stats import norm
 
 from aedmodel.area.area import Population
@@ -8,7 +9,7 @@ from aedmodel.area.land import Land
 from aedmodel.coverage.curve import Curve
 from aedmodel.planning.candidates import grid_near
 from aedmodel.risk.demand import MOST_DROPPED, cell_demand, sample_demand
-from aedmodel.risk.integration import integrate
+from aedmodel.risk.integration import are_near, integrate, occupied
 from aedmodel.risk.kde import kde
 from aedmodel.risk.population import population
 from aedmodel.risk.surface import Kernels, Risk
@@ -108,3 +109,13 @@ def test_people_live_on_the_dry_part_and_inside_the_boundary(area_of):
         edges = [(-1000, 0), (0, 500), (500, 750), (750, 1000), (2000, 2500), (2500, 3000)]
         found = [mass_in(demand, *edge) for edge in edges]
         assert found == pytest.approx([0.2, 0, 0.3, 0.3, 0.2, 0], abs=0.005)
+
+
+@pytest.mark.parametrize("distance", [3.0, 710.0])
+def test_every_point_in_reach_is_near_and_no_far_one(distance):
+    points, sites = (np.random.default_rng(n).normal(0, 3 * distance, (n, 2)) for n in (50_000, 40))
+    reaches = cdist(points, sites).min(axis=1) / distance
+    near = are_near(points, sites, distance)
+    assert near[reaches <= 1].all() and not near[reaches > 1.25].any()
+    squares = sorted({(y, x) for x, y in np.floor(points / distance).tolist()})
+    assert occupied(points, distance).tolist() == [[x, y] for y, x in squares]
