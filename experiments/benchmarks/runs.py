@@ -16,11 +16,6 @@ import numpy as np
 import pandas as pd
 import psutil
 
-from aedmodel.config.compose import compose
-from aedmodel.evaluation.forecast import make_forecast
-from aedmodel.pipeline import prepare
-from aedmodel.planning.goals import make_plan
-from aedmodel.steps.planning import build_planner, build_solver
 from experiments.benchmarks.measure import Protocol, Row, span, timed
 
 OURS = [sys.executable, "-m", "aedmodel"]
@@ -122,8 +117,17 @@ def _run(command: list[str], overrides: list[str], cold: bool = False) -> Outcom
 
 def unhurried(protocol: Protocol) -> Iterator[Row]:
     """Belgium's forecast, and the same with the run's own demand and solver in every fold."""
+    # Imported here, or they would count in the memory of every other section.
+    from aedmodel.config.compose import compose
+    from aedmodel.evaluation.forecast import make_forecast
+    from aedmodel.pipeline import prepare
+    from aedmodel.planning.goals import make_plan
+    from aedmodel.steps.planning import build_planner, build_solver
+    from aedmodel.runtime.notices import collecting
+
     overrides = _files(protocol.data / "belgium", "arrests.csv", "aeds.csv", 500)
-    prepared = prepare(compose(overrides))
+    with collecting(quiet=True):
+        prepared = prepare(compose(overrides))
     settings, layout = prepared.settings, prepared.layout
     plan = make_plan(layout, prepared.goal, build_solver(settings))
     for quick in (True, False):
