@@ -122,8 +122,8 @@ def unhurried(protocol: Protocol) -> Iterator[Row]:
     from aedmodel.evaluation.forecast import make_forecast
     from aedmodel.pipeline import prepare
     from aedmodel.planning.goals import make_plan
-    from aedmodel.steps.planning import build_planner, build_solver
     from aedmodel.runtime.notices import collecting
+    from aedmodel.steps.planning import build_planner, build_solver
 
     overrides = _files(protocol.data / "belgium", "arrests.csv", "aeds.csv", 500)
     with collecting(quiet=True):
