@@ -52,16 +52,18 @@ def _sum_kernels(
     width: float,
     sums: np.ndarray,
 ) -> None:
-    """exp(-u) is a series for u / 128, squared seven times: within 1e-9, and it vectorises."""
+    """exp(128 u) is the series of exp(u), squared seven times: within 1e-9, and it vectorises."""
     scale, farthest = -0.5 / 128 / width**2, (FARTHEST * width) ** 2
     for target in range(len(targets)):
         east, north, skipped = targets[target, 0], targets[target, 1], np.uint64(own[target])
         total = 0.0
         for centre in range(np.uint64(spans[target, 0]), np.uint64(spans[target, 1])):
             squared = (x[centre] - east) ** 2 + (y[centre] - north) ** 2
-            power, height = scale * min(squared, farthest), 1.0
-            for term in range(8, 0, -1):
-                height = 1 + height * power * (1 / term)
+            u = scale * min(squared, farthest)
+            # By Estrin's scheme: in Horner's, each term would wait for the one before.
+            low = 1 + u + u**2 * (1 / 2 + u * (1 / 6))
+            high = 1 / 24 + u * (1 / 120) + u**2 * (1 / 720 + u * (1 / 5040) + u**2 * (1 / 40320))
+            height = low + u**2 * u**2 * high
             for _ in range(7):
                 height *= height
             total += height * mass[centre] * ((squared < farthest) & (centre != skipped))
