@@ -5,7 +5,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from aedmodel.runtime.aside import Aside
+from aedmodel.runtime.aside import Aside, forked
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -18,7 +18,7 @@ def report_writers(
 ) -> dict[str, Callable[[Path], None]]:
     """By the name of the file. `aside` starts on them now, while the caller writes the others."""
     drawn_aside = aside and aside.call(partial(_all_contents, result, tiles))
-    contents = _contents(result, tiles)
+    contents = _contents(result, tiles, partial(_charts, result))
 
     def write(name: str, path: Path) -> None:
         drawn = drawn_aside and drawn_aside()
@@ -35,7 +35,15 @@ def warm_up() -> None:
     plots.load_fonts()
 
 
-def _contents(result: "xr.Dataset", tiles: bool | str) -> dict[str, Callable[[], bytes]]:
+def _charts(result: "xr.Dataset") -> dict[str, str]:
+    from aedmodel.report.page import chart_urls
+
+    return chart_urls(result)
+
+
+def _contents(
+    result: "xr.Dataset", tiles: bool | str, charts: Callable[[], dict[str, str]]
+) -> dict[str, Callable[[], bytes]]:
     """Both hold the scene and the still map, which are made once."""
 
     @cache
@@ -53,10 +61,11 @@ def _contents(result: "xr.Dataset", tiles: bool | str) -> dict[str, Callable[[],
     def page() -> bytes:
         from aedmodel.report.page import report_page
 
-        return report_page(result, scene(), tiles, still())
+        return report_page(result, scene(), tiles, still(), charts())
 
     return {"map.png": still, "report.html": page}
 
 
 def _all_contents(result: "xr.Dataset", tiles: bool | str) -> dict[str, bytes]:
-    return {name: content() for name, content in _contents(result, tiles).items()}
+    charts = forked(partial(_charts, result))  # They take as long as the map.
+    return {name: content() for name, content in _contents(result, tiles, charts).items()}

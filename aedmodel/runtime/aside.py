@@ -67,6 +67,33 @@ def aside(warm_up: Callable[[], None]) -> Iterator[Aside | None]:
         process.wait()
 
 
+def forked(work: Callable[[], Result]) -> Callable[[], Result]:
+    """Start work in a copy of the second process. The function returned gives its result.
+
+    A fork is safe only there, where no other thread runs, and on Linux. Without one, or if it
+    fails, that function does the work.
+    """
+    if sys.platform != "linux":
+        return work
+    reading, writing = os.pipe()
+    with suppress(OSError):
+        if os.fork() == 0:
+            try:
+                os.close(reading)
+                with os.fdopen(writing, "wb") as reply:
+                    pickle.dump(work(), reply, pickle.HIGHEST_PROTOCOL)
+            finally:
+                os._exit(0)
+    os.close(writing)
+
+    def outcome() -> Result:
+        with suppress(Exception), os.fdopen(reading, "rb") as reply:
+            return pickle.load(reply)
+        return work()
+
+    return outcome
+
+
 def _serve() -> None:
     import gc
 

@@ -21,8 +21,10 @@ from aedmodel.report.plots.scene import Scene
 from aedmodel.results.tables import config_of, summary
 
 
-def report_page(result: xr.Dataset, scene: Scene, tiles: bool | str, still: bytes) -> bytes:
-    """`still` is the picture of the map."""
+def report_page(
+    result: xr.Dataset, scene: Scene, tiles: bool | str, still: bytes, charts: dict[str, str]
+) -> bytes:
+    """`still` is the picture of the map, and `charts` come from `chart_urls`."""
     found, config = summary(result), config_of(result)
     # Real streets under a synthetic town would pass its sites off as real places.
     credit = config["report"].get("tiles_credit", "")
@@ -40,7 +42,7 @@ def report_page(result: xr.Dataset, scene: Scene, tiles: bool | str, still: byte
         comparisons=make_comparisons(result, found),
         notes=method_notes(result, found, config),
         has_hours=has_hours(result),
-        pictures=_pictures(result, still),
+        pictures={"map": _data_url("png", still), **charts},
         assumed=list(
             zip(*(result[name].values for name in _ASSUMED if name in result), strict=True)
         ),
@@ -73,8 +75,8 @@ _INPUT_FIELDS = ("input", "input_name", "input_sha256")
 _ASSUMED = ("assumption_meaning", "assumption_value", "assumption_source")
 
 
-def _pictures(result: xr.Dataset, still: bytes) -> dict[str, str]:
-    """Data URLs of the figures that have something to show."""
+def chart_urls(result: xr.Dataset) -> dict[str, str]:
+    """Data URLs of the charts that have something to show."""
     zones = [f"{zone}_aed_per_100" for zone in ("district", "square")]
     wanted = {
         "shocks": "shocked_after" in result,
@@ -83,7 +85,7 @@ def _pictures(result: xr.Dataset, still: bytes) -> dict[str, str]:
         "curve": True,
         "convergence": result["n_new"] > 0 and result.sizes["step"] > 1,
     }
-    return {"map": _data_url("png", still)} | {
+    return {
         kind: _data_url("svg+xml", picture(result, kind)) for kind, shown in wanted.items() if shown
     }
 
