@@ -90,7 +90,10 @@ def draw_convergence(result: xr.Dataset, ax: Axes) -> None:
                 marker="o", markersize=4, markevery=[-1],
             )  # fmt: skip
     if ax.lines:
-        ax.legend(frameon=False)
+        # The lines can run anywhere, so the legend gets a strip of its own.
+        low, high = ax.get_ylim()
+        ax.set_ylim(bottom=low - 0.15 * (high - low))
+        ax.legend(frameon=False, loc="lower right", ncols=2)
     ax.set_xlim(left=0)
     _finish(ax, result, "Seconds of solving", "Coverage of the risk model")
 
