@@ -56,7 +56,8 @@ def draw_recruiting(result: xr.Dataset, ax: Axes) -> None:
         names = [f"km² at {lat:.3f}, {lon:.3f}" for lat, lon in centres]
     _name_rows(ax, names)
     if len(rows):
-        ax.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2, fontsize=8)
+        corner = (0.68, 0.97)  # Its right leaves room for "Synthetic data".
+        ax.legend(frameon=False, loc="lower right", bbox_to_anchor=corner, ncols=2, fontsize=8)
     _finish(ax, result, f"Survivors gained {_unit(result)[1]}, with range", "x")
 
 
