@@ -16,6 +16,7 @@ import threading
 import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from types import FrameType
 from typing import Any
 
 import numpy as np
@@ -52,14 +53,21 @@ def solve_and_time(kind: str) -> float:
 
 def interrupt(kind: str, seconds: float) -> bool:
     """Whether the signal ended the solve, and did not come just before or after it."""
-    solution = None
+    sent_at: list[str] = []
+
+    def press(_: int, frame: FrameType | None) -> None:
+        sent_at.append(repr(frame))
+        os.kill(os.getpid(), signal.SIGINT)
+
+    signal.signal(signal.SIGALRM, press)
     try:
         signal.setitimer(signal.ITIMER_REAL, seconds)
         solution = aedmodel.solve(PROBLEM, threads=2, **SOLVES[kind])
         left, _ = signal.setitimer(signal.ITIMER_REAL, 0)
         if not left and solution.status != "interrupted":
-            time.sleep(1)  # The signal is on its way.
-            raise AssertionError("Ctrl-C was lost.")
+            # The signal is on its way, or never comes: a timer reads 0 in its last microsecond.
+            time.sleep(1)
+            assert not sent_at, f"{kind} lost the Ctrl-C that came at {sent_at[0]}."
     except KeyboardInterrupt:
         return False
     assert PROBLEM.allows(solution.sites) and threading.active_count() == 1
@@ -68,7 +76,6 @@ def interrupt(kind: str, seconds: float) -> bool:
 
 def batch(count: int, seed: tuple[int, int], first_seconds: float) -> Counter[str]:
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    signal.signal(signal.SIGALRM, lambda *_: os.kill(os.getpid(), signal.SIGINT))
     rng, landed = np.random.default_rng(seed), Counter[str]()
     assert "pyomo" not in sys.modules
     seconds = {FIRST: first_seconds}

@@ -4,7 +4,9 @@ import subprocess
 import sys
 import threading
 import time
+import traceback
 from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import nullcontext, suppress
 from importlib import import_module
 from pathlib import Path
 
@@ -17,6 +19,7 @@ from aedmodel.runtime.interrupts import Task, check_interrupt, deferring_interru
 from aedmodel.runtime.notices import Progress
 from aedmodel.runtime.threads import map_threads
 from aedmodel.solvers import registry
+from experiments import interrupts as trial
 
 PROBLEM = aedmodel.Problem(np.random.default_rng(0).random((30, 12)) ** 4, n=3)
 SMALL = ["municipality=oostzaan", "evaluation.years=50", "risk=kde", "demand=sample"]
@@ -150,6 +153,53 @@ def test_a_run_in_a_thread_is_stopped_from_another(stop):
         assert isinstance(future.exception(), CancelledError)
     else:
         assert (future.result()["status"], future.result()["n_new"]) == ("interrupted", 1)
+
+
+@pytest.mark.parametrize("kind", ["ils", "grasp", "highs", "highs, untouched"])
+def test_no_solver_swallows_ctrl_c_at_any_of_its_checks(kind, monkeypatch):
+    check, tried, pressed = Task._check, set(), []
+
+    def press_at_a_new_place(task):
+        place = tuple((frame.f_code, line) for frame, line in traceback.walk_stack(None))
+        in_main = threading.current_thread() is threading.main_thread()
+        if in_main and not pressed and place not in tried:
+            tried.add(place)
+            pressed.append(traceback.format_stack())
+            task.interrupt()
+        check(task)
+
+    monkeypatch.setattr(Task, "_check", press_at_a_new_place)
+    monkeypatch.setattr("aedmodel.solvers.run.POLL_SECONDS", 0)  # or short work is never polled
+    while True:
+        pressed.clear()
+        try:
+            status = registry.solve(trial.PROBLEM, threads=2, **trial.SOLVES[kind]).status
+        except KeyboardInterrupt:
+            status = "interrupted"
+        if not pressed:
+            break
+        assert status == "interrupted", "".join(pressed[0])
+    assert len(tried) >= 3 and status != "interrupted"
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer that signals")
+@pytest.mark.parametrize("fires", [True, False])
+def test_the_trial_reports_a_lost_ctrl_c_only_if_one_was_sent(fires, monkeypatch):
+    def deaf(problem, **options):
+        with suppress(KeyboardInterrupt):
+            if fires:
+                signal.raise_signal(signal.SIGALRM)
+        return registry.solve(problem, "greedy")
+
+    monkeypatch.setattr(aedmodel, "solve", deaf)
+    monkeypatch.setattr(signal, "setitimer", lambda *_: (0.0, 0.0))
+    monkeypatch.setattr(time, "sleep", lambda _: None)
+    before = signal.getsignal(signal.SIGALRM)
+    try:
+        with pytest.raises(AssertionError, match="ils lost") if fires else nullcontext():
+            assert not trial.interrupt("ils", 1.0)
+    finally:
+        signal.signal(signal.SIGALRM, before)
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="forks, for an import that is new each time")
