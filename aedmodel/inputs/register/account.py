@@ -74,8 +74,8 @@ def tell_what_counts(table: Table, found: np.ndarray, counts: np.ndarray, near: 
             line += f" With {table.source.setting(key, 'none')}, that includes {kept:,} {words}."
     if not near.all():
         line += (
-            f" With {(counts & ~near).sum():,} of the {(~near).sum():,} further off, that makes "
-            f"{counts.sum():,}."
+            f" Further off, counting {(counts & ~near).sum():,} of {(~near).sum():,}, which makes "
+            f"{counts.sum():,} in all."
         )
     tell(line)
 

@@ -144,7 +144,7 @@ def _scenarios(result: xr.Dataset, found: Values) -> Comparison:
     shapes = ~np.isfinite(lives[:, 0]) & np.isfinite(better)
     if shapes.any():
         note += (
-            " For other ways of scoring distance, plans were found that add up to "
+            " Of the plans found for other ways of scoring distance, the best adds "
             f"{points(better[shapes].max(), 1)} points."
         )
     head += ["A plan made for it adds"] * replanned
