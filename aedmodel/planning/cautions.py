@@ -8,6 +8,12 @@ from aedmodel.runtime.notices import warn
 
 ANOTHER_TOWN_METRES = 3_000.0
 DOORSTEP_METRES = 15.0
+SAME_POSITION_METRES = 0.5
+
+
+def count_twins(some: np.ndarray, existing: np.ndarray) -> int:
+    """How many of `some`, which are among `existing`, share their position with another."""
+    return int((KDTree(existing).query(some, k=2)[0][:, 1] < SAME_POSITION_METRES).sum())
 
 
 def caution_removals(layout: Layout, removed: np.ndarray, new: np.ndarray) -> None:
@@ -23,7 +29,7 @@ def caution_removals(layout: Layout, removed: np.ndarray, new: np.ndarray) -> No
                 "every arrest and may serve another town. Give municipality.boundary, or a movable "
                 "column, to leave such AEDs in place."
             )
-    if twins := int((KDTree(area.existing.xy).query(xy, k=2)[0][:, 1] < 0.5).sum()):
+    if twins := count_twins(xy, area.existing.xy):
         warn(
             f"Of the AEDs to remove, {twins} share their position with another row. If that is "
             "one AED listed twice, there is no second one to move."

@@ -213,6 +213,14 @@ def test_a_budget_may_buy_only_a_cabinet(plan, read):
     assert "市役所" not in page.get("cabinets", "")
 
 
+def test_the_first_screen_says_when_a_moved_aed_may_be_a_copy(plan, read):
+    moving = ("plan=move", "plan.moves=1", "solver=highs", NO_FORECAST)
+    twice, once = (plan(*moving, existing=file) for file in ("twice.csv", "aeds.csv"))
+    assert "moves 1 AED from a position where the register lists" in read(twice)["summary"]
+    assert any("1 share their position" in warning for warning in twice["warnings"].values)
+    assert once["n_removed"] == 1 and "listed twice" not in read(once)["summary"]
+
+
 def test_districts_and_a_proposal_are_told(village, read):
     shapes = shapely.box([4.85, 4.9, 4.915], 52.27, [4.9, 4.915, 4.95], 52.33)
     wards = GeoDataFrame({"name": ["West", "East", "Edge"]}, geometry=shapes, crs=4326)

@@ -7,8 +7,10 @@ the report gives them as gains.
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
 import xarray as xr
 
+from aedmodel.planning.cautions import count_twins
 from aedmodel.report.page.comparisons import losers
 from aedmodel.report.page.listings import far_off
 from aedmodel.report.page.words import Values, counted, listed, money, percent, points
@@ -201,6 +203,7 @@ def _cautions(result: xr.Dataset, found: Values, plan: Values) -> list[str]:
         endings.get(found["status"], ""),
         _against_target(result, found, plan),
         _doubt(found),
+        _moved_twins(result),
         losers(result),
     ]
 
@@ -214,6 +217,19 @@ def _against_target(result: xr.Dataset, found: Values, plan: Values) -> str:
     if found["forecast_after"] is not None and found["forecast_after"] < plan["coverage"]:
         return f"The risk model reaches {target}, but the forecast for future arrests does not."
     return ""
+
+
+def _moved_twins(result: xr.Dataset) -> str:
+    """A copy costs nothing to take away, so a plan moves copies first."""
+    xy = np.column_stack([result["site_x"].values, result["site_y"].values])
+    moved = result["moved_to"].values != ""
+    twins = count_twins(xy[moved], xy[result["site_status"].values != "new"])
+    if not twins:
+        return ""
+    return (
+        f"This plan moves {counted(twins, 'AED')} from a position where the register lists "
+        "another. Check that these are not one AED listed twice: moving a copy gains nothing."
+    )
 
 
 def _doubt(found: Values) -> str:
