@@ -8,6 +8,7 @@ import pandas as pd
 
 # Well beyond the way that a volunteer runs or drives for an AED.
 NEARBY_METRES = 2_000.0
+SAME_POSITION_METRES = 0.5
 
 
 @dataclass(frozen=True)
@@ -52,3 +53,10 @@ class Sites:
         given = {field.name: getattr(self, field.name) for field in fields(self)}
         parts = {name: part.take(chosen, 0) for name, part in given.items() if part is not None}
         return replace(self, **parts)
+
+
+def count_twins(some: np.ndarray, existing: np.ndarray) -> int:
+    """How many of `some`, which are among `existing`, share their position with another."""
+    from scipy.spatial import KDTree
+
+    return int((KDTree(existing).query(some, k=2)[0][:, 1] < SAME_POSITION_METRES).sum())

@@ -3,17 +3,12 @@
 import numpy as np
 from scipy.spatial import KDTree
 
+from aedmodel.area.sites import count_twins
 from aedmodel.planning.layout import Layout
 from aedmodel.runtime.notices import warn
 
 ANOTHER_TOWN_METRES = 3_000.0
 DOORSTEP_METRES = 15.0
-SAME_POSITION_METRES = 0.5
-
-
-def count_twins(some: np.ndarray, existing: np.ndarray) -> int:
-    """How many of `some`, which are among `existing`, share their position with another."""
-    return int((KDTree(existing).query(some, k=2)[0][:, 1] < SAME_POSITION_METRES).sum())
 
 
 def caution_removals(layout: Layout, removed: np.ndarray, new: np.ndarray) -> None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from aedmodel.planning.cautions import count_twins
+from aedmodel.area.sites import count_twins
 from aedmodel.report.page.comparisons import losers
 from aedmodel.report.page.listings import far_off
 from aedmodel.report.page.words import Values, counted, listed, money, percent, points
