@@ -107,4 +107,6 @@ def _read_text(text: str, source: Source, limits: Limits, scratch: Path) -> Tabl
 
 
 def _unknown_format(source: Source) -> InputError:
-    return InputError(f"{source.name} is in none of the formats that can be read: {FORMATS}.")
+    return InputError(
+        f"By its content, {source.name} is in none of the formats that can be read: {FORMATS}."
+    )
