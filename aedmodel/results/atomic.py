@@ -51,9 +51,9 @@ def write_together(writers: Writers, folder: Path, replaced: Sequence[str] = ())
     with ExitStack() as stack:
         written = {name: stack.enter_context(_hidden(folder / name)) for name in writers}
         for name, path in written.items():
-            check_interrupt()
             writers[name](path)
             _flush(path)
+            check_interrupt()
         earlier = [folder / name for name in names if (folder / name).exists()]
         moves = [(path, _hidden_name(path)) for path in earlier]
         _move_all([*moves, *((path, folder / name) for name, path in written.items())])

@@ -36,7 +36,10 @@ class Task:
         self._parent = _task.get()
         self._cancelled = False
         self._interrupted_at: float | None = None
-        # Inside `deferring_interrupt`: set once its one interrupt has been held back.
+        # Over all stages, or each would keep the plan through a Ctrl-C of its own.
+        self._answered = 0
+        self._said_finishing = False
+        # Inside `deferring_interrupt`: set if it has held back the interrupt.
         self._deferred: threading.Event | None = None
 
     def run(self, work: Callable[[], Result]) -> Result:
@@ -65,11 +68,25 @@ class Task:
     def _check(self) -> None:
         if self._cancelled:
             raise KeyboardInterrupt
-        if self._interrupted_at is not None:
-            self._interrupted_at = None
-            if self._deferred is None or self._deferred.is_set():
+        if self._answer():
+            if self._deferred is None:
                 raise KeyboardInterrupt
+            self._finish_or_abandon()
             self._deferred.set()
+
+    def _answer(self) -> bool:
+        """Take the waiting interrupt, if there is one."""
+        if self._interrupted_at is None:
+            return False
+        self._interrupted_at = None
+        self._answered += 1
+        return True
+
+    def _finish_or_abandon(self) -> None:
+        if self._answered > 1:
+            raise KeyboardInterrupt
+        if self._answered and not self._said_finishing:
+            self._said_finishing = True
             _log.info("Finishing, to keep the plan. Ctrl-C again abandons it.")
 
 
@@ -109,13 +126,13 @@ def interruptible() -> Iterator[Task]:
 
 @contextmanager
 def deferring_interrupt() -> Iterator[threading.Event]:
-    """For work that keeps a finished plan: the first Ctrl-C only sets the event."""
+    """For work that keeps a finished plan: the task's first Ctrl-C only sets the event."""
     with interruptible() as task:
+        task._finish_or_abandon()
         outer = task._deferred
         task._deferred = pressed = outer or threading.Event()
         try:
             yield pressed
-            check_interrupt()
         finally:
             task._deferred = outer
 
@@ -130,7 +147,7 @@ def call_foreign(work: Callable[[], Result]) -> Result:
         return work()
     except KeyboardInterrupt:
         if task := _task.get():
-            task._interrupted_at = None
+            task._answer()
         raise
 
 
@@ -146,7 +163,7 @@ def _noting_signals(task: Task) -> Iterator[None]:
         if next((caller.f_code for caller in ours), None) is call_foreign.__code__:
             raise KeyboardInterrupt  # The flag stays up, since that code may swallow this.
         if since is not None and time.monotonic() - since > STUCK_SECONDS:
-            task._interrupted_at = None
+            task._answer()
             raise KeyboardInterrupt
 
     in_main = threading.current_thread() is threading.main_thread()

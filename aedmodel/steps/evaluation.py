@@ -7,7 +7,7 @@ from aedmodel.evaluation.years import Years, draw_years
 from aedmodel.planning.goals import Plan
 from aedmodel.results.dataset import Evaluation
 from aedmodel.risk.surface import Risk
-from aedmodel.runtime.interrupts import deferring_interrupt
+from aedmodel.runtime.interrupts import check_interrupt, deferring_interrupt
 from aedmodel.runtime.stopwatch import Stopwatch
 from aedmodel.steps.forecast import forecast_plan
 from aedmodel.steps.outcomes import outcomes_of
@@ -21,6 +21,7 @@ def evaluate(prepared: Prepared, plan: Plan, clock: Stopwatch) -> Evaluation:
     with deferring_interrupt() as pressed:
         years = simulate_years(settings, layout.area, layout.risk)
         assessment = assess(layout, plan, years, settings.candidates.alternatives)
+        check_interrupt()
     plan = plan.interrupted() if pressed.is_set() else plan
     clock.lap("evaluation")
     plan, forecast = forecast_plan(settings, layout, plan)

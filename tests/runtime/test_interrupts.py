@@ -8,22 +8,28 @@ import traceback
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import nullcontext, suppress
 from importlib import import_module
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import aedmodel
+from aedmodel import folder
+from aedmodel.config.compose import compose
+from aedmodel.job import run_job
 from aedmodel.runtime import interrupts
 from aedmodel.runtime.interrupts import Task, check_interrupt, deferring_interrupt, interruptible
 from aedmodel.runtime.notices import Progress
 from aedmodel.runtime.threads import map_threads
 from aedmodel.solvers import registry
+from aedmodel.steps import evaluation
 from experiments import interrupts as trial
 
 PROBLEM = aedmodel.Problem(np.random.default_rng(0).random((30, 12)) ** 4, n=3)
 SMALL = ["municipality=oostzaan", "evaluation.years=50", "risk=kde", "demand=sample"]
 SMALL += ["demand.size=300", "plan.n=2"]
+STAGES = ("solve", "scoring", "first file", "last file")
 
 
 @pytest.fixture(autouse=True)
@@ -67,6 +73,49 @@ def test_finishing_holds_back_one_ctrl_c_only():
         press()
         with pytest.raises(KeyboardInterrupt):
             check_interrupt()
+
+
+@pytest.mark.parametrize(
+    "stages",
+    [*combinations(STAGES, 1), *combinations(STAGES, 2), ("solve", "solve")],
+    ids=" and ".join,
+)
+def test_one_ctrl_c_keeps_the_plan_and_two_keep_the_earlier_files(
+    stages, tmp_path, monkeypatch, caplog
+):
+    def pressing(stage, work):
+        def pressed(*arguments):
+            if stage in stages:
+                press()
+            return work(*arguments)
+
+        return pressed
+
+    def solver(problem, run):
+        run.offer([*problem.existing, problem.coverage.sum(axis=0).argmax()])
+        if stages.count("solve") > 1:
+            with suppress(KeyboardInterrupt):
+                press()
+            with pytest.raises(KeyboardInterrupt):
+                check_interrupt()
+        pressing("solve", run.out_of_time)()
+
+    aedmodel.register_solver("pressed", solver)
+    monkeypatch.setattr(evaluation, "assess", pressing("scoring", evaluation.assess))
+    monkeypatch.setattr(folder, "write_netcdf", pressing("first file", folder.write_netcdf))
+    monkeypatch.setattr(
+        folder.tables, "write_json", pressing("last file", folder.tables.write_json)
+    )
+    (tmp_path / "sites.csv").write_text("earlier")
+    settings = compose([*SMALL, "solver=pressed", "outcomes.enabled=false", "report.enabled=false"])
+    caplog.set_level("INFO", "aedmodel")
+    with suppress(KeyboardInterrupt), interruptible():
+        run_job(settings, tmp_path)
+    if len(stages) == 1:
+        assert aedmodel.load(tmp_path)["n_new"] == 1
+        assert caplog.text.count("Ctrl-C again abandons it") == 1
+    else:
+        assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"earlier"]
 
 
 def test_a_programs_own_handler_stays():
